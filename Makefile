@@ -1,0 +1,4 @@
+.PHONY: build start test bench lint
+
+build start test bench lint:
+	npm run $@
