@@ -1,0 +1,94 @@
+/*
+ * Who held an address, from the holdings of one realm (rule of evidence 3).
+ *
+ * A holding is sure between its records and merely possible beyond them. Only another session's records
+ * can shorten it, and that is worked out here, when the question is asked, so a late record needs no rewrite.
+ */
+import { areSiblings, type Holding, subscriberOf } from '../sessions/holding';
+import { MINUTE, type TimeRange } from '../time/time';
+import { networkContains, prefixLength } from '../values/address';
+import { groupBy } from '../values/group-by';
+
+export interface Holder {
+  holding: Holding;
+  possible: TimeRange;
+  sure: TimeRange;
+}
+
+/** How long a silent session stays possible beside one that had the address too and is still reporting. */
+export const SILENCE_BESIDE_RIVAL = 30 * MINUTE;
+
+const rivalsOf = (holding: Holding, all: readonly Holding[]): Holding[] =>
+  all.filter((other) => other.network === holding.network && !areSiblings(other.session, holding.session));
+
+/** An address applies back to the session's start, unless another session gave it up only after that. */
+function beginning(holding: Holding, all: readonly Holding[]): { possible: number; sure: number } {
+  const earlier = rivalsOf(holding, all).filter(
+    (rival) =>
+      rival.confirmed > holding.possibleFrom && rival.shown < holding.shown && rival.until <= holding.shown,
+  );
+  return earlier.length === 0
+    ? { possible: holding.possibleFrom, sure: holding.from }
+    : { possible: Math.max(...earlier.map((rival) => rival.confirmed)), sure: holding.shown };
+}
+
+/** After its last record a holding lasts until another session is known to have had the address. */
+function ending(holding: Holding, all: readonly Holding[]): number {
+  if (holding.until === holding.confirmed) return holding.until;
+  const takenAt = rivalsOf(holding, all).map((rival) => {
+    const claim = beginning(rival, all).sure;
+    if (claim >= holding.confirmed && claim > holding.from) return Math.max(claim - 1, holding.confirmed);
+    const patience = holding.confirmed + SILENCE_BESIDE_RIVAL;
+    return rival.confirmed > patience ? patience : Infinity;
+  });
+  return Math.min(holding.until, ...takenAt);
+}
+
+/** Indexes the holdings of one realm, to be asked about many addresses and times. */
+export class Holders {
+  private readonly byNetwork: Map<string, Holding[]>;
+  private readonly subnets: string[];
+  private readonly judged = new Map<Holding, Holder>();
+
+  constructor(holdings: readonly Holding[]) {
+    this.byNetwork = groupBy(holdings, (holding) => holding.network);
+    this.subnets = [...this.byNetwork.keys()].filter((network) => network.includes('/'));
+  }
+
+  /** Everyone who may have had the address at some moment of the range. A longer prefix hides a shorter one. */
+  during(address: string, { from, to }: TimeRange): Holder[] {
+    const matching = [address, ...this.subnets.filter((subnet) => networkContains(subnet, address))]
+      .flatMap((network) => this.byNetwork.get(network) ?? [])
+      .filter((holding) => holding.possibleFrom <= to && holding.until >= from)
+      .map((holding) => this.judge(holding))
+      .filter(({ possible }) => possible.from <= to && possible.to >= from);
+    const hides = (longer: Holder, shorter: Holder): boolean =>
+      prefixLength(longer.holding.network) > prefixLength(shorter.holding.network) &&
+      longer.possible.from <= from &&
+      longer.possible.to >= to &&
+      // A session that fell silent before the subnet was given out does not outrank it.
+      (longer.sure.to >= from || longer.sure.to >= shorter.sure.from);
+    return matching.filter((holder) => !matching.some((other) => hides(other, holder)));
+  }
+
+  /** The one subscriber who held the address at that moment; undefined if there was none, or several. */
+  soleHolder(address: string, at: number): Holding | undefined {
+    const holdings = this.during(address, { from: at, to: at }).map(({ holding }) => holding);
+    return new Set(holdings.map(subscriberOf)).size === 1 ? holdings[0] : undefined;
+  }
+
+  private judge(holding: Holding): Holder {
+    let holder = this.judged.get(holding);
+    if (!holder) {
+      const others = this.byNetwork.get(holding.network) ?? [];
+      const { possible, sure } = beginning(holding, others);
+      holder = {
+        holding,
+        possible: { from: possible, to: ending(holding, others) },
+        sure: { from: sure, to: holding.confirmed },
+      };
+      this.judged.set(holding, holder);
+    }
+    return holder;
+  }
+}

@@ -1,0 +1,90 @@
+import type { TimeSource } from '../time/event-time';
+
+/** A device may log one flow both ways: as a connection, and as the translation that carries it. */
+export type ConnectionKind = 'connection' | 'translation';
+
+/** Bits of `flags`. They are stored, so their values never change. */
+export const Flag = {
+  StartByArrival: 1,
+  StartDoubtful: 2,
+  EndByArrival: 4,
+  EndDoubtful: 8,
+  /** The close gave no duration, so it was paired with the open that came before it. */
+  PairedByOrder: 16,
+} as const;
+
+export const START_FLAGS = Flag.StartByArrival | Flag.StartDoubtful;
+export const END_FLAGS = Flag.EndByArrival | Flag.EndDoubtful;
+
+/**
+ * A connection, or half of one. An open has no `ended`. A close has no `started` unless it gave a
+ * duration, and may lack the public side. `destination` is the remote host, whoever began the connection.
+ */
+export interface ConnectionRecord {
+  deviceId: number;
+  kind: ConnectionKind;
+  protocol: number;
+  id: string | null;
+  privateIp: string;
+  privatePort: number;
+  publicIp: string | null;
+  publicPort: number | null;
+  destinationIp: string | null;
+  destinationPort: number | null;
+  started: number | null;
+  ended: number | null;
+  bytes: number | null;
+  flags: number;
+}
+
+export type PublicRecord = ConnectionRecord & { publicIp: string; publicPort: number };
+export type OpenHalf = ConnectionRecord & { started: number; ended: null };
+export type CompleteConnection = PublicRecord & { started: number; ended: number };
+
+export const hasPublicSide = (record: ConnectionRecord): record is PublicRecord =>
+  record.publicIp !== null && record.publicPort !== null;
+
+export const isOpen = (record: ConnectionRecord): record is OpenHalf => record.ended === null;
+
+export const isComplete = (record: ConnectionRecord): record is CompleteConnection =>
+  record.started !== null && record.ended !== null && hasPublicSide(record);
+
+export const isPairedByOrder = (record: ConnectionRecord): boolean =>
+  (record.flags & Flag.PairedByOrder) !== 0;
+
+/** The first and last moments at which the logs show the connection. Every record has one of its times. */
+export const firstSeen = (record: ConnectionRecord): number => record.started ?? record.ended ?? NaN;
+export const lastSeen = (record: ConnectionRecord): number => record.ended ?? record.started ?? NaN;
+
+const SOURCE_BITS: Record<TimeSource, number> = {
+  device: 0,
+  arrival: Flag.StartByArrival,
+  doubtful: Flag.StartDoubtful,
+};
+
+export const startFlags = (source: TimeSource): number => SOURCE_BITS[source];
+export const endFlags = (source: TimeSource): number => SOURCE_BITS[source] << 2;
+
+export function timeSourceOf({ flags }: ConnectionRecord): TimeSource {
+  if (flags & (Flag.StartDoubtful | Flag.EndDoubtful)) return 'doubtful';
+  return flags & (Flag.StartByArrival | Flag.EndByArrival) ? 'arrival' : 'device';
+}
+
+/**
+ * Records that may be halves of one connection share this key. With an id it does not depend on which
+ * end is the subscriber, since a close that has no public side cannot always tell.
+ */
+export function joinKey(record: ConnectionRecord): string {
+  const scope = `${record.deviceId}${record.kind === 'connection' ? 'c' : 't'}${record.protocol}`;
+  return record.id === null
+    ? `${scope}|${record.privateIp}|${record.privatePort}|${record.destinationIp ?? ''}`
+    : `${scope}|${record.id}|${record.privatePort ^ (record.destinationPort ?? 0)}`;
+}
+
+/** FNV-1a of a connection's identity. It is part of the stored unique key, so it never changes. */
+export function fingerprint(record: ConnectionRecord): number {
+  const identity = `${record.deviceId}|${record.kind === 'connection' ? 'c' : 't'}|${record.protocol}|${record.id ?? ''}|${record.privateIp}|${record.privatePort}|${record.destinationIp ?? ''}|${record.destinationPort ?? ''}|${record.started ?? ''}`;
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < identity.length; at++) hash = Math.imul(hash ^ identity.charCodeAt(at), 0x01000193);
+  return hash;
+}

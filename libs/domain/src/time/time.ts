@@ -1,0 +1,20 @@
+// Instants are epoch milliseconds throughout.
+
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+/** Both ends included. */
+export interface TimeRange {
+  from: number;
+  to: number;
+}
+
+export const around = (at: number, margin: number): TimeRange => ({ from: at - margin, to: at + margin });
+
+export const floorTo = (at: number, step: number): number => Math.floor(at / step) * step;
+
+export const iso = (at: number): string => new Date(at).toISOString();
+
+export const isoOrNull = (at: number | null): string | null => (at === null ? null : iso(at));

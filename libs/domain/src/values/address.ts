@@ -1,0 +1,50 @@
+import ipaddr from 'ipaddr.js';
+
+// Addresses travel as text in one spelling, so that equal addresses are equal strings.
+// A network is an address, with `/bits` added when it covers more than one host.
+
+const OCTET = '(?:25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)';
+const IPV4 = new RegExp(`^${OCTET}(?:\\.${OCTET}){3}$`);
+const NOT_ROUTED =
+  /^(?:10\.|192\.168\.|172\.(?:1[6-9]|2\d|3[01])\.|100\.(?:6[4-9]|[7-9]\d|1[01]\d|12[0-7])\.|f[cd][0-9a-f]{2}:)/;
+
+/** The canonical spelling, or null. Octal, hexadecimal and short IPv4 forms are refused, never reinterpreted. */
+export function parseAddress(text: string): string | null {
+  if (IPV4.test(text)) return text;
+  if (!text.includes(':') || text.includes('%') || !ipaddr.IPv6.isValid(text)) return null;
+  if (text.includes('.') && !IPV4.test(text.slice(text.lastIndexOf(':') + 1))) return null;
+  const address = ipaddr.IPv6.parse(text);
+  return address.isIPv4MappedAddress() ? address.toIPv4Address().toString() : address.toRFC5952String();
+}
+
+export const addressFromBytes = (bytes: Uint8Array): string | null =>
+  parseAddress(ipaddr.fromByteArray([...bytes]).toString());
+
+export const addressBytes = (address: string): number[] => ipaddr.parse(address).toByteArray();
+
+const widthOf = (address: string): number => (address.includes(':') ? 128 : 32);
+
+/** An address or CIDR in canonical spelling, host bits cleared, or null. */
+export function parseNetwork(text: string): string | null {
+  const [, host = '', length] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
+  const address = parseAddress(host);
+  if (address === null || length === undefined) return address;
+  const bits = Number(length);
+  if (bits > widthOf(address)) return null;
+  if (bits === widthOf(address)) return address;
+  const family = widthOf(address) === 32 ? ipaddr.IPv4 : ipaddr.IPv6;
+  return `${family.networkAddressFromCIDR(`${address}/${bits}`).toString()}/${bits}`;
+}
+
+export function prefixLength(network: string): number {
+  const slash = network.indexOf('/');
+  return slash < 0 ? widthOf(network) : Number(network.slice(slash + 1));
+}
+
+export function networkContains(network: string, address: string): boolean {
+  if (!network.includes('/')) return network === address;
+  return widthOf(network) === widthOf(address) && ipaddr.parse(address).match(ipaddr.parseCIDR(network));
+}
+
+/** RFC 1918, the carrier-grade NAT range of RFC 6598, and IPv6 unique local addresses. */
+export const isPrivateAddress = (address: string): boolean => NOT_ROUTED.test(address);
