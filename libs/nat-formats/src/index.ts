@@ -1,0 +1,4 @@
+export * from './formats';
+export * from './nat-format';
+export * from './stamp-time';
+export * from './syslog-header';

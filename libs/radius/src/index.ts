@@ -1,0 +1,4 @@
+export * from './accounting';
+export * from './attributes';
+export { claimedNas, normaliseMac } from './identity';
+export * from './packet';

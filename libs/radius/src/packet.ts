@@ -1,0 +1,104 @@
+// Framing and authenticators. The `radius` package checks neither properly: it accepts attributes that
+// overrun the packet, compares authenticators as UTF-8 text, refuses padding, and checks an accounting
+// Message-Authenticator the Access-Request way.
+import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
+import { encode_response } from 'radius';
+
+export const HEADER_BYTES = 20;
+export const MAX_PACKET_BYTES = 4096;
+export const Code = { AccountingRequest: 4, StatusServer: 12 } as const;
+
+const MESSAGE_AUTHENTICATOR = 80;
+const PROXY_STATE = 33;
+
+export interface Attribute {
+  type: number;
+  /** A view into the packet. */
+  value: Buffer;
+}
+
+export interface Packet {
+  code: number;
+  /** Without padding. */
+  bytes: Buffer;
+  attributes: Attribute[];
+}
+
+/** Type-length-value items, or null if one is shorter than its own header or runs past the end. */
+export function splitAttributes(bytes: Buffer): Attribute[] | null {
+  const attributes: Attribute[] = [];
+  for (let at = 0; at < bytes.length;) {
+    const length = bytes[at + 1] ?? 0;
+    if (length < 2 || at + length > bytes.length) return null;
+    attributes.push({ type: bytes.readUInt8(at), value: bytes.subarray(at + 2, at + length) });
+    at += length;
+  }
+  return attributes;
+}
+
+export interface FramingFault {
+  reason: 'truncated' | 'too-long' | 'malformed';
+  detail: string;
+}
+
+export function framePacket(datagram: Buffer): Packet | FramingFault {
+  if (datagram.length < HEADER_BYTES) return { reason: 'truncated', detail: 'shorter than a RADIUS header' };
+  const length = datagram.readUInt16BE(2);
+  if (length < HEADER_BYTES) return { reason: 'malformed', detail: 'its Length is below 20' };
+  if (length > MAX_PACKET_BYTES)
+    return { reason: 'too-long', detail: `its Length is above ${MAX_PACKET_BYTES}` };
+  if (length > datagram.length) return { reason: 'truncated', detail: 'shorter than its Length' };
+  const bytes = datagram.subarray(0, length);
+  const attributes = splitAttributes(bytes.subarray(HEADER_BYTES));
+  if (!attributes) return { reason: 'malformed', detail: 'an attribute has an impossible length' };
+  return { code: bytes.readUInt8(0), bytes, attributes };
+}
+
+const authenticatorOf = ({ bytes }: Packet): Buffer => bytes.subarray(4, HEADER_BYTES);
+
+const signatureOf = ({ attributes }: Packet): Buffer | undefined =>
+  attributes.find(({ type }) => type === MESSAGE_AUTHENTICATOR)?.value;
+
+/** `signed` is a copy of the packet as it was when the sender signed it, but for the signature itself. */
+function signatureHolds(packet: Packet, signed: Buffer, secret: string): boolean {
+  const signature = signatureOf(packet);
+  if (signature?.length !== 16) return false;
+  const at = signature.byteOffset - packet.bytes.byteOffset;
+  return timingSafeEqual(
+    createHmac('md5', secret)
+      .update(signed.fill(0, at, at + 16))
+      .digest(),
+    signature,
+  );
+}
+
+/** For an Accounting-Request or a Status-Server. */
+export function isAuthentic(packet: Packet, secret: string): boolean {
+  const copy = Buffer.from(packet.bytes);
+  if (packet.code === Code.StatusServer) return signatureHolds(packet, copy, secret);
+  const expected = createHash('md5')
+    .update(copy.fill(0, 4, HEADER_BYTES))
+    .update(secret)
+    .digest();
+  if (!timingSafeEqual(expected, authenticatorOf(packet))) return false;
+  return signatureOf(packet) === undefined || signatureHolds(packet, copy, secret);
+}
+
+/** The Accounting-Response, with every Proxy-State echoed in order, and signed if the request was. */
+export function responseTo(packet: Packet, secret: string): Buffer {
+  const request = {
+    code: 'Accounting-Request',
+    identifier: packet.bytes.readUInt8(1),
+    length: packet.bytes.length,
+    authenticator: authenticatorOf(packet),
+    attributes: { 'Message-Authenticator': signatureOf(packet) },
+    raw_attributes: packet.attributes
+      .filter(({ type }) => type === PROXY_STATE)
+      .map(({ type, value }) => [type, value]),
+  };
+  // The package's result is a view into 4 KiB of its own, which a cached response would keep alive.
+  return Buffer.from(encode_response({ packet: request, code: 'Accounting-Response', secret }));
+}
+
+/** Equal for a request and its byte-identical retransmission. */
+export const retransmissionKey = (packet: Packet): string => packet.bytes.toString('latin1', 0, HEADER_BYTES);
