@@ -1,0 +1,6 @@
+export * from './apps';
+export * from './data-directory';
+export * from './listeners';
+export * from './settings';
+export * from './startup-error';
+export * from './variables';

@@ -1,0 +1,88 @@
+import { z } from 'zod';
+import { parseAddress, parseNetwork } from '#libs/domain';
+
+const wholeNumber = (min: number, max: number): z.ZodType<number, string> =>
+  z
+    .string()
+    .trim()
+    .refine((text) => /^\d+$/.test(text) && Number(text) >= min && Number(text) <= max, {
+      error: `must be a whole number from ${min} to ${max}`,
+    })
+    .transform(Number);
+
+const parsed = (parse: (text: string) => string | null, expected: string): z.ZodType<string, string> =>
+  z
+    .string()
+    .trim()
+    .transform(parse)
+    .pipe(z.string({ error: `must be ${expected}` }));
+
+const list = <Item>(item: z.ZodType<Item, string>, separator = /[\s,;]+/): z.ZodType<Item[], string> =>
+  z
+    .string()
+    .transform((text) => (text === 'none' ? [] : text.split(separator).filter((part) => part.trim() !== '')))
+    .pipe(z.array(item).max(1000, 'must have at most 1000 entries'));
+
+const oneOf = <const Choice extends string>(...choices: Choice[]): z.ZodType<Choice, string> =>
+  z
+    .string()
+    .trim()
+    .toLowerCase()
+    .pipe(z.enum(choices, `must be one of ${choices.join(', ')}`));
+
+const url = (schemes: RegExp, example: string): z.ZodType<string, string> =>
+  z.string().refine((text) => schemes.test(text) && URL.canParse(text.replace('@/', '@localhost/')), {
+    error: `must be a URL such as ${example}`,
+  });
+
+const port = wholeNumber(1, 65535);
+const host = parsed(
+  (text) => (text === 'localhost' ? '127.0.0.1' : parseAddress(text)),
+  'an address of this machine, such as 127.0.0.1, or 0.0.0.0 for all of them',
+);
+
+/** Every setting, by its environment variable. `.env.example` describes them. */
+export const variables = z.object({
+  HB_DATA_DIR: z.string().prefault('.data'),
+  DATABASE_URL: url(/^postgres(?:ql)?:\/\//, 'postgres://user:password@host:5432/hummingbird').optional(),
+  REDIS_URL: url(/^rediss?:\/\//, 'redis://:password@host:6379').optional(),
+  HB_REDIS_PREFIX: z
+    .string()
+    .regex(/^[\w-]{1,32}$/, 'must be 1 to 32 letters, digits, - or _')
+    .prefault('hb'),
+  HB_HTTP_HOST: host.prefault('127.0.0.1'),
+  HB_HTTP_PORT: port.prefault('8080'),
+  HB_BIND: host.prefault('0.0.0.0'),
+  HB_SYSLOG_PORT: port.prefault('5514'),
+  HB_RADIUS_PORT: port.prefault('1813'),
+  HB_FLOW_PORT: port.prefault('2055'),
+  HB_SOURCES: list(parsed(parseNetwork, 'addresses or CIDRs, such as 192.0.2.1,198.51.100.0/24')).prefault(
+    '127.0.0.0/8,::1',
+  ),
+  HB_RADIUS_SECRET: z.string().max(256, 'must have at most 256 characters').optional(),
+  HB_ADMIN_PASSWORD: z.string().max(1024, 'must have at most 1024 characters').optional(),
+  HB_FILTER_PORTS: list(port).prefault('53'),
+  HB_FILTER_PATTERNS: list(
+    z.string().trim().regex(/[^*]/, 'must not hold a pattern that matches every line'),
+    /,/,
+  ).prefault('none'),
+  HB_PURGE_SECONDS: wholeNumber(1, 2_592_000).prefault('5400'),
+  HB_CORRELATOR_WORKERS: wholeNumber(1, 64).prefault('2'),
+  HB_CONSUMER_ID: z
+    .string()
+    .regex(/^[\w.-]{1,64}$/, 'must be 1 to 64 letters, digits, dots, - or _')
+    .prefault('1'),
+  HB_CONSUMER_ENTRIES: wholeNumber(1, 1000).prefault('100'),
+  HB_LOG_LEVEL: oneOf('error', 'warn', 'info', 'debug').prefault('info'),
+  HB_LOG_FORMAT: oneOf('auto', 'json', 'pretty').prefault('auto'),
+});
+
+export type Settings = Readonly<z.output<typeof variables>>;
+export type Variable = keyof Settings;
+
+export const SECRET_VARIABLES: ReadonlySet<string> = new Set<Variable>([
+  'DATABASE_URL',
+  'REDIS_URL',
+  'HB_RADIUS_SECRET',
+  'HB_ADMIN_PASSWORD',
+]);
