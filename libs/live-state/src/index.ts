@@ -1,0 +1,6 @@
+export * from './active-sessions';
+export * from './change';
+export * from './live-records';
+export * from './open-connections';
+export * from './shard-writer';
+export * from './waiting-half';

@@ -1,0 +1,58 @@
+export const QUEUE_NAME = 'critical';
+
+export const STREAMS = {
+  connections: { name: 'out-cons', group: 'syslog-consumer-group' },
+  sessions: { name: 'out-sessions', group: 'radius-consumer-group' },
+} as const;
+
+export type StreamKind = keyof typeof STREAMS;
+
+/**
+ * The Redis layout; docs/storage.md describes each key. A shard is one queue, its state and its streams
+ * under one hash tag, so that a script may touch them all on a cluster too.
+ */
+export class Keys {
+  /** BullMQ puts the queue's own keys below this. */
+  readonly shard: string;
+  readonly turn: string;
+  readonly appliedBatches: string;
+  readonly purgeTurn: string;
+  readonly halves: string;
+  readonly purgedThrough: string;
+  readonly sessions: string;
+  readonly online: string;
+  readonly restarts: string;
+  readonly ipMap: string;
+  readonly counters: string;
+  readonly unknownSenders: string;
+  readonly presence: string;
+
+  constructor(prefix: string, shard = 0) {
+    this.shard = `${prefix}:{${shard}}`;
+    this.turn = `${this.shard}:turn`;
+    this.appliedBatches = `${this.shard}:applied`;
+    this.purgeTurn = `${this.shard}:purge-turn`;
+    this.halves = `${this.shard}:sc`;
+    this.purgedThrough = `${this.halves}:purged`;
+    this.sessions = `${this.shard}:ars`;
+    this.online = `${this.sessions}:online`;
+    this.restarts = `${this.sessions}:restarts`;
+    this.ipMap = `${this.shard}:ip-map`;
+    this.counters = `${this.shard}:counters`;
+    this.unknownSenders = `${this.shard}:unknown-senders`;
+    this.presence = `${prefix}:apps`;
+  }
+
+  stream(kind: StreamKind): string {
+    return `${this.shard}:${STREAMS[kind].name}`;
+  }
+
+  /** One small hash for each 256 ports of a public address: Redis packs those tightly. */
+  halvesAt(publicIp: string, port: number): string {
+    return `${this.halves}:public:${publicIp}:${port >> 8}`;
+  }
+
+  lastReport(reporter: string): string {
+    return `${this.counters}:${reporter}`;
+  }
+}

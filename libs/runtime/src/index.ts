@@ -1,0 +1,3 @@
+export * from './nest-options';
+export * from './run-app';
+export * from './runtime.module';

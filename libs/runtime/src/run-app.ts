@@ -1,0 +1,43 @@
+import type { DynamicModule, INestApplicationContext, Type } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { type AppName, appSettings, exitWith, type Settings } from '#libs/config';
+import { SECOND } from '#libs/domain';
+import { Presence } from '#libs/queue';
+import { configureLog, log } from '#libs/telemetry';
+import { NEST_OPTIONS } from './nest-options';
+import { RuntimeModule } from './runtime.module';
+import { stopRequested, tellSupervisor } from './supervision';
+
+export type Start = (root: DynamicModule, settings: Settings) => Promise<INestApplicationContext>;
+
+/** What is unfinished after this is still in Redis, or was never acknowledged to its sender. */
+const STOP_PATIENCE = 10 * SECOND;
+
+const startWorker: Start = (root) => NestFactory.createApplicationContext(root, NEST_OPTIONS);
+
+async function run(name: AppName, module: Type, start: Start): Promise<void> {
+  const settings = appSettings(name, process.argv.slice(2));
+  configureLog(name, settings);
+  const stop = stopRequested().then(() =>
+    setTimeout(() => {
+      log.error('Stopping with work unfinished, because a server is not answering');
+      process.exit(1);
+    }, STOP_PATIENCE),
+  );
+  const app = await start(
+    RuntimeModule.around(module, name, settings, name === 'api' ? 'fails' : 'waits'),
+    settings,
+  );
+  await app.get(Presence).announce(name);
+  log.info('Started');
+  tellSupervisor('ready');
+  await stop;
+  await app.close();
+  log.info('Stopped');
+  process.exit(0);
+}
+
+/** Runs an app as this process: flags, logging, start, and an orderly stop. */
+export function runApp(name: AppName, module: Type, start: Start = startWorker): void {
+  run(name, module, start).catch(exitWith);
+}

@@ -1,0 +1,27 @@
+import { type DynamicModule, Module, type OnApplicationShutdown, type Type } from '@nestjs/common';
+import { Redis } from 'ioredis';
+import { PROCESS_NAME, serverUrl, SETTINGS, type Settings } from '#libs/config';
+import { Backlog, connectRedis, Counters, Keys, type Patience, Presence } from '#libs/queue';
+
+/** The root of every Nest process: its settings and its Redis connection, around its own module. */
+@Module({})
+export class RuntimeModule implements OnApplicationShutdown {
+  constructor(private readonly redis: Redis) {}
+
+  static around(module: Type, name: string, settings: Settings, patience: Patience): DynamicModule {
+    const providers = [
+      { provide: SETTINGS, useValue: settings },
+      { provide: PROCESS_NAME, useValue: name },
+      { provide: Keys, useValue: new Keys(settings.HB_REDIS_PREFIX) },
+      { provide: Redis, useFactory: () => connectRedis(serverUrl(settings, 'REDIS_URL'), patience) },
+      Backlog,
+      Counters,
+      Presence,
+    ];
+    return { module: RuntimeModule, global: true, imports: [module], providers, exports: providers };
+  }
+
+  onApplicationShutdown(): void {
+    this.redis.disconnect();
+  }
+}
