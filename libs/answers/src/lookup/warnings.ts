@@ -1,0 +1,119 @@
+import {
+  askedWindow,
+  type Candidate,
+  type Doubt,
+  isPrivateAddress,
+  type Judgement,
+  type Question,
+  SECOND,
+} from '#libs/domain';
+import type { BacklogState } from '#libs/queue';
+
+const FIXED = {
+  'within-tolerance':
+    'The record matches only within the tolerance: its logged times do not cover the moment.',
+  'end-unknown': 'No end was logged for the translation, so it may have ended before the moment.',
+  'session-unconfirmed': 'No accounting record shows that the subscriber had the address at the moment.',
+  'address-changed-hands': 'The private address passed to another subscriber while the translation lasted.',
+  'clock-doubtful': "A device's time was impossible or had two readings, and a stand-in was used.",
+  'by-subnet':
+    "The address lies in a subnet that the session's netmask names. Check that it was routed to this subscriber.",
+  'private-address': 'This is a private address. Ask the requester for the public one.',
+  'future-time': 'The time is in the future. Check its date and zone.',
+  'live-state-unavailable': 'Redis is not answering, so connections that are still open were not searched.',
+  'too-many-records':
+    'More records match than one look-up reads, so holders may be missing. Give a port or a smaller tolerance.',
+} as const satisfies Record<Doubt, string> & Record<string, string>;
+
+export const WARNING_CODES = [...Object.keys(FIXED), 'ambiguous', 'backlog', 'clock-offset'];
+
+export interface Warning {
+  code: keyof typeof FIXED | 'ambiguous' | 'backlog' | 'clock-offset';
+  message: string;
+}
+
+/** What limited or coloured the search for evidence. */
+export interface Circumstances {
+  now: number;
+  /** Null if Redis did not answer. */
+  backlog: BacklogState | null;
+  truncated: boolean;
+  clockOffsets: { device: string; offset: number }[];
+}
+
+/** In a pipeline that keeps up, a record is stored within this of its arrival. */
+const IN_FLIGHT = 2 * SECOND;
+
+/** A record about a moment can arrive at any time after it, so any backlog could hold one. */
+function backlogMatters(
+  { verdict }: Judgement,
+  question: Question,
+  { backlog, now }: Circumstances,
+): boolean {
+  if (backlog === null || backlog.total === 0) return false;
+  const since = backlog.since ?? now;
+  return (
+    verdict === 'none' ||
+    verdict === 'unattributed' ||
+    now - since > IN_FLIGHT ||
+    askedWindow(question).to >= since - IN_FLIGHT
+  );
+}
+
+function whatWouldSettle(candidates: Candidate[], question: Question): string {
+  const differ = (field: 'firstPort' | 'protocol' | 'destinationIp' | 'destinationPort'): boolean =>
+    new Set(
+      candidates
+        .flatMap(({ chains }) => chains.map(({ mapping }) => mapping?.[field] ?? null))
+        .filter((value) => value !== null),
+    ).size > 1;
+  const inexact = candidates.some(
+    ({ chains: [{ doubts }] }) =>
+      doubts.includes('within-tolerance') || doubts.includes('session-unconfirmed'),
+  );
+  const asks = [
+    question.port === null && differ('firstPort') && 'the source port',
+    differ('protocol') && 'the protocol',
+    (differ('destinationIp') || differ('destinationPort')) && 'the destination address and port',
+    inexact && question.tolerance > 0 && 'a more exact time',
+  ].filter(Boolean);
+  return asks.length > 0
+    ? `It could be narrowed by ${asks.join(', or ')}.`
+    : 'Nothing the requester can add would settle it: check the sessions of the private address.';
+}
+
+export function warningsFor(
+  judgement: Judgement,
+  question: Question,
+  circumstances: Circumstances,
+): Warning[] {
+  const { verdict, candidates } = judgement;
+  const { now, backlog, truncated, clockOffsets } = circumstances;
+  const best = candidates.map(({ chains: [chain] }) => chain);
+  const codes: (keyof typeof FIXED | false)[] = [
+    backlog === null && 'live-state-unavailable',
+    truncated && 'too-many-records',
+    ...best.flatMap(({ doubts }) => doubts),
+    best.some(({ holding }) => holding?.slot === 'subnet') && 'by-subnet',
+    verdict === 'none' && isPrivateAddress(question.ip) && 'private-address',
+    askedWindow(question).from > now && 'future-time',
+  ];
+  const warnings: Warning[] = [...new Set(codes)]
+    .filter((code) => code !== false)
+    .map((code) => ({ code, message: FIXED[code] }));
+  if (candidates.length > 1) {
+    warnings.unshift({
+      code: 'ambiguous',
+      message: `${candidates.length} holders are possible. ${whatWouldSettle(candidates, question)}`,
+    });
+  }
+  if (backlogMatters(judgement, question, circumstances)) {
+    const message = `Records that concern this moment may be in the backlog (batches waiting: ${backlog?.total}). Ask again when it has cleared.`;
+    warnings.push({ code: 'backlog', message });
+  }
+  for (const { device, offset } of clockOffsets) {
+    const message = `The clock of ${device} ran ${Math.round(Math.abs(offset) / SECOND)} s ${offset > 0 ? 'ahead' : 'behind'} at about this time.`;
+    warnings.push({ code: 'clock-offset', message });
+  }
+  return warnings;
+}

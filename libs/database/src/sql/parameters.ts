@@ -1,0 +1,64 @@
+import type { EntityManager } from 'typeorm';
+
+/** An instant as PostgreSQL reads it. */
+export const sqlTime = (at: number | null): string | null =>
+  at === null ? null : Number.isFinite(at) ? new Date(at).toISOString() : at > 0 ? 'infinity' : '-infinity';
+
+/** A `timestamptz` as epoch milliseconds. The driver gives a Date, or a number for infinity. */
+export type Timestamp = Date | number;
+
+export const numberOrNull = (value: Timestamp | string | null): number | null =>
+  value === null ? null : Number(value);
+
+export type Column<Row> = readonly [type: string, value: (row: Row) => unknown];
+export type Columns<Row> = Readonly<Record<string, Column<Row>>>;
+
+/** Collects the values of one statement. Each method returns the SQL that stands for them, so none is ever spliced in. */
+export class Parameters {
+  readonly values: unknown[] = [];
+
+  add(value: unknown, type: string): string {
+    return `$${this.values.push(value)}::${type}`;
+  }
+
+  time(at: number): string {
+    return this.add(sqlTime(at), 'timestamptz');
+  }
+
+  /** Rows as a table for a FROM clause: one array parameter a column, however many rows. */
+  table<Row>(alias: string, columns: Columns<Row>, rows: readonly Row[]): string {
+    const arrays = Object.values(columns).map(([type, value]) => {
+      const values = rows.map(value);
+      return this.add(
+        type === 'timestamptz' ? (values as (number | null)[]).map(sqlTime) : values,
+        `${type}[]`,
+      );
+    });
+    return `unnest(${arrays.join(', ')}) AS ${alias} (${Object.keys(columns).join(', ')})`;
+  }
+}
+
+/** Runs the statement that `build` returns. For UPDATE and DELETE, TypeORM's result is not the rows: wrap them in WITH. */
+export function run<Row = unknown>(
+  manager: EntityManager,
+  build: (parameters: Parameters) => string,
+): Promise<Row[]> {
+  const parameters = new Parameters();
+  const sql = build(parameters);
+  return manager.query<Row[]>(sql, parameters.values);
+}
+
+export async function insert<Row, Returned = unknown>(
+  manager: EntityManager,
+  table: string,
+  columns: Columns<Row>,
+  rows: readonly Row[],
+  tail = '',
+): Promise<Returned[]> {
+  if (rows.length === 0) return [];
+  return run<Returned>(
+    manager,
+    (p) =>
+      `INSERT INTO ${table} (${Object.keys(columns).join(', ')}) SELECT * FROM ${p.table('new_row', columns, rows)} ${tail}`,
+  );
+}
