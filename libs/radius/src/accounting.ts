@@ -90,7 +90,7 @@ export function readAccounting(attributes: Attributes, arrival: Arrival): Accoun
     timeSource: source,
     // A NAS whose clock was set in mid-session reports a session that began in 1970.
     sessionSeconds: at - seconds * SECOND >= EARLIEST_BELIEVABLE ? seconds : null,
-    addresses: addressesOf(attributes),
+    addresses: addressesOf(attributes, status === 'stop'),
     upload: device.swapsOctets ? output : input,
     download: device.swapsOctets ? input : output,
     child: isChild(attributes),

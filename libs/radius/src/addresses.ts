@@ -33,30 +33,46 @@ function routedNetwork(route: string): string | null {
 }
 
 const IPV4_SLOTS: AddressSlot[] = ['ipv4', 'subnet'];
-const NOKIA_RELEASES = new Map<number, AddressSlot[]>([
-  [5, IPV4_SLOTS],
-  [7, ['ipv6']],
-  [9, ['delegatedPrefix']],
-  [11, ['ipv6Prefix']],
-]);
+const IPV6_SLOTS: AddressSlot[] = ['ipv6', 'ipv6Prefix', 'delegatedPrefix'];
 
-/** An absent attribute means unchanged, unless a vendor's reason code says that the address went down. */
-function releasedSlots(attributes: Attributes): AddressSlot[] {
+type Direction = 'up' | 'down';
+type Reason = Record<Direction, number> & { slots: AddressSlot[] };
+
+/** Bits of ERX-Acct-Request-Reason. */
+const JUNIPER_REASONS: Reason[] = [
+  { up: 0x4, down: 0x8, slots: IPV4_SLOTS },
+  { up: 0x10, down: 0x20, slots: IPV6_SLOTS },
+];
+/** Values of Alc-Acct-Triggered-Reason. */
+const NOKIA_REASONS: Reason[] = [
+  { up: 4, down: 5, slots: IPV4_SLOTS },
+  { up: 6, down: 7, slots: ['ipv6'] },
+  { up: 8, down: 9, slots: ['delegatedPrefix'] },
+  { up: 10, down: 11, slots: ['ipv6Prefix'] },
+];
+
+function slotsGoing(direction: Direction, attributes: Attributes): AddressSlot[] {
   const juniper = attributes.integer(Attr.ErxAcctRequestReason) ?? 0;
+  const nokia = attributes.integers(Attr.AlcAcctTriggeredReason);
   return [
-    ...(juniper & 0x8 ? IPV4_SLOTS : []),
-    ...(juniper & 0x20 ? (['ipv6', 'ipv6Prefix', 'delegatedPrefix'] as const) : []),
-    ...attributes.integers(Attr.AlcAcctTriggeredReason).flatMap((reason) => NOKIA_RELEASES.get(reason) ?? []),
-  ];
+    ...JUNIPER_REASONS.filter((reason) => juniper & reason[direction]),
+    ...NOKIA_REASONS.filter((reason) => nokia.includes(reason[direction])),
+  ].flatMap(({ slots }) => slots);
 }
 
-export function addressesOf(attributes: Attributes): AccountingRecord['addresses'] {
+/**
+ * An absent attribute means unchanged, unless a vendor's reason code says that the address went down.
+ * A Stop frees everything anyway, and may be the only record that names the address, so its reason is not read.
+ */
+export function addressesOf(attributes: Attributes, isStop: boolean): AccountingRecord['addresses'] {
   const ipv4 = attributes.addresses(Attr.FramedIpAddress, 4).filter(isHoldable);
   const [mask] = attributes.addresses(Attr.FramedIpNetmask, 4);
   const shown: Record<AddressSlot, (string | null)[]> = {
     ipv4,
     subnet: [subnetOf(ipv4[0], mask)],
-    route: [Attr.FramedRoute, Attr.FramedIpv6Route].flatMap((id) => attributes.texts(id)).map(routedNetwork),
+    route: [Attr.FramedRoute, Attr.FramedIpv6Route]
+      .flatMap((id) => attributes.unpaddedTexts(id))
+      .map(routedNetwork),
     ipv6: [Attr.FramedIpv6Address, Attr.HuaweiFramedIpv6Address, Attr.AlcIpv6Address].flatMap((id) =>
       attributes.addresses(id, 6),
     ),
@@ -64,11 +80,12 @@ export function addressesOf(attributes: Attributes): AccountingRecord['addresses
     delegatedPrefix: attributes.prefixes(Attr.DelegatedIpv6Prefix),
   };
   const addresses: AccountingRecord['addresses'] = {};
-  for (const slot of releasedSlots(attributes)) addresses[slot] = [];
+  const [up, down] = [slotsGoing('up', attributes), isStop ? [] : slotsGoing('down', attributes)];
   for (const [slot, networks] of Object.entries(shown) as [AddressSlot, (string | null)[]][]) {
     const held = [...new Set(networks.filter(isHoldable))].sort();
-    // The record that reports a release may still name what was released.
-    if (held.length > 0) addresses[slot] ??= held;
+    // The record that reports a release may still name what was released, unless another came up with it.
+    if (down.includes(slot)) addresses[slot] = up.includes(slot) ? held : [];
+    else if (held.length > 0) addresses[slot] = held;
   }
   if (mask !== undefined && ipv4.length > 0) addresses.subnet ??= [];
   return addresses;

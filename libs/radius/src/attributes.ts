@@ -1,4 +1,4 @@
-import { decode_without_secret } from 'radius';
+import radius from 'radius';
 import { addressFromBytes, groupBy, parseNetwork, safeText } from '#libs/domain';
 import { type Attribute, Code, HEADER_BYTES, splitAttributes } from './packet';
 
@@ -37,6 +37,13 @@ export class Attributes {
     return this.texts(id)[0];
   }
 
+  /** For text that is parsed rather than kept: without the NULs that some NASes end it with. */
+  unpaddedTexts(id: AttributeId): string[] {
+    return this.read(id, (value) =>
+      safeText(value.subarray(0, value.findLastIndex((byte) => byte !== 0) + 1)),
+    );
+  }
+
   integers(id: AttributeId): number[] {
     return this.read(id, (value) => (value.length === 4 ? value.readUInt32BE() : null));
   }
@@ -69,7 +76,7 @@ export class Attributes {
     packet.set([type, 6], HEADER_BYTES);
     packet.writeUInt32BE(number, HEADER_BYTES + 2);
     const [word] = Object.values(
-      decode_without_secret({ packet }).attributes as Record<string, string | number>,
+      radius.decode_without_secret({ packet }).attributes as Record<string, string | number>,
     );
     return String(word ?? number);
   }

@@ -15,7 +15,7 @@ export function normaliseMac(text: string | undefined): string | undefined {
 }
 
 function avPair(attributes: Attributes, name: string): string | undefined {
-  const pair = attributes.texts(Attr.CiscoAvPair).find((text) => text.startsWith(`${name}=`));
+  const pair = attributes.unpaddedTexts(Attr.CiscoAvPair).find((text) => text.startsWith(`${name}=`));
   return pair?.slice(name.length + 1);
 }
 
@@ -36,16 +36,17 @@ export const isChild = (attributes: Attributes): boolean =>
   (attributes.has(Attr.HuaweiServiceInfo) && attributes.has(Attr.AcctMultiSessionId));
 
 export function detailsOf(attributes: Attributes): SessionDetails {
-  const callingStationId = attributes.text(Attr.CallingStationId);
   const macs = [
-    callingStationId,
+    ...attributes.unpaddedTexts(Attr.CallingStationId),
     avPair(attributes, 'client-mac-address'),
-    ...[Attr.ErxDhcpMacAddr, Attr.HuaweiUserMac, Attr.AlcClientHardwareAddr].map((id) => attributes.text(id)),
+    ...[Attr.ErxDhcpMacAddr, Attr.HuaweiUserMac, Attr.AlcClientHardwareAddr].flatMap((id) =>
+      attributes.unpaddedTexts(id),
+    ),
   ];
   const details: SessionDetails = {
     username: attributes.text(Attr.UserName),
     macAddress: macs.map(normaliseMac).find((mac) => mac !== undefined),
-    callingStationId,
+    callingStationId: attributes.text(Attr.CallingStationId),
     calledStationId: attributes.text(Attr.CalledStationId),
     imsi: attributes.text(Attr.ThreeGppImsi),
     multiSessionId: attributes.text(Attr.AcctMultiSessionId),

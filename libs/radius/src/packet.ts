@@ -2,7 +2,7 @@
 // overrun the packet, compares authenticators as UTF-8 text, refuses padding, and checks an accounting
 // Message-Authenticator the Access-Request way.
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
-import { encode_response } from 'radius';
+import radius from 'radius';
 
 export const HEADER_BYTES = 20;
 export const MAX_PACKET_BYTES = 4096;
@@ -97,7 +97,7 @@ export function responseTo(packet: Packet, secret: string): Buffer {
       .map(({ type, value }) => [type, value]),
   };
   // The package's result is a view into 4 KiB of its own, which a cached response would keep alive.
-  return Buffer.from(encode_response({ packet: request, code: 'Accounting-Response', secret }));
+  return Buffer.from(radius.encode_response({ packet: request, code: 'Accounting-Response', secret }));
 }
 
 /** Equal for a request and its byte-identical retransmission. */
