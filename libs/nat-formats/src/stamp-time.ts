@@ -11,7 +11,7 @@ export interface ClaimedTime {
 /** Live traffic arrives well within this of one reading, and the other is at least 30 minutes off. */
 const LIVE = 10 * MINUTE;
 
-/** The instant a stamp means. With no year, or two readings, it is the one nearest arrival. */
+/** The instant a stamp means. With no year it is the one nearest arrival; of two readings, the live or the first. */
 export function claimedTime(
   { year, month, day, clock, offset }: Stamp,
   timeZone: string,
@@ -25,5 +25,6 @@ export function claimedTime(
   if (wallClock === undefined) return { at: NaN, twoReadings: false };
   const readings = offset === null ? instantsOf(wallClock, timeZone) : [wallClock - offset];
   const live = readings.find((at) => Math.abs(at - arrival) <= LIVE);
-  return { at: live ?? readings[0] ?? NaN, twoReadings: live === undefined && readings.length > 1 };
+  const past = readings.filter((at) => at <= arrival);
+  return { at: live ?? readings[0] ?? NaN, twoReadings: live === undefined && past.length > 1 };
 }

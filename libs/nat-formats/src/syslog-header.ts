@@ -17,14 +17,21 @@ export interface SyslogHeader {
 }
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
-const CLOCK = '(\\d\\d?):(\\d\\d):(\\d\\d)(?:\\.(\\d{1,9}))?';
-const ISO = `(\\d{4})-(\\d\\d)-(\\d\\d)[T ]${CLOCK}(Z|[+-]\\d\\d(?::?\\d\\d)?| UTC| GMT)?`;
-// A zone name ends in a colon, which is what tells it from a host name.
-const BSD = `(${MONTHS.join('|')}) {1,3}(\\d\\d?) {1,3}(?:(\\d{4}) {1,3})?${CLOCK}(?: (\\d{4})(?![\\w.]))?( (?:UTC|GMT)(?![\\w.+-])| [A-Z]{3,5}(?=:))?`;
-const TIME = new RegExp(`${ISO}|${BSD}`, 'gi');
-const HOSTNAME = /^ *(\w[\w.:-]{0,252}\w|\w)(?::? |:?$)/;
+// Zone names are matched by case and month names are not, so the pattern cannot take the `i` flag.
+const MONTH = MONTHS.join('|').replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
+const CLOCK = '(\\d\\d?):(\\d\\d):(\\d\\d)(?:\\.(\\d+))?';
+/** What came before is a whole word, not the beginning of a host name or an IPv6 address. */
+const WORD_END = '(?![\\w.+-]|:[\\w:])';
+const OFFSET = '[+-]\\d\\d?(?::?\\d\\d)?';
+// Any other zone name is in capitals and ends in a colon, which is what tells it from a host name.
+const ZONE = ` (?:(?:UTC|GMT)(?:${OFFSET})?|${OFFSET}|[A-Z]{3,5}(?=:))${WORD_END}`;
+const ISO = `(\\d{4})-(\\d\\d)-(\\d\\d)[Tt ]${CLOCK}([Zz]|${OFFSET}|${ZONE})?`;
+const BSD = `(${MONTH}) +(\\d\\d?) +(?:(\\d{4}) +)?${CLOCK}(?: (\\d{4})${WORD_END})?(${ZONE})?`;
+const TIME = new RegExp(`${ISO}|${BSD}`, 'g');
+const HOSTNAME = /^:? *(\w[\w.:-]{0,252}\w|\w)(?::? |:?$)/;
 const PRIORITY = /^<\d{1,3}>(?:1 (?:- )?)?/;
-const STRUCTURED_DATA = /\[[^[\]]*\]/g;
+// It cannot fail once begun, which keeps it linear on a run of brackets.
+const STRUCTURED_DATA = /\[(?:[^\]\\]|\\.?)*\]?/gs;
 
 function stampOf(match: RegExpExecArray): Stamp {
   const [, isoYear, isoMonth, isoDay, ...rest] = match;

@@ -6,7 +6,7 @@ import type { BlockEvent, FlowEvent, NatEvent, NatFormat } from '../nat-format';
 // its APP-NAME, so the process id, message id and structured data come between it and the body.
 // Only the first tag counts: later ones may be text that a subscriber typed.
 const TAG =
-  /%(?:ASA|FTD)-(?:[a-z_]{1,20}-)?\d?-(\d{6})(?:(?:\[\d{1,10}\])?:| \S{1,128} \S{1,32} (?:-|(?:\[[^[\]]*\])+))? *(?:\xef\xbb\xbf)?/;
+  /%(?:ASA|FTD)-(?:[a-z_]{1,20}-)?\d?-(\d{6})(?:(?:\[\d{1,10}\])?:| \S{1,128} \S{1,32} (?:-|(?:\[(?:[^\]\\]|\\.)*\])+))? *(?:\xef\xbb\xbf)?/;
 
 const HOST = '([^\\s/()]+)';
 const HOST_PORT = `${HOST}/(\\d+)`;
@@ -16,7 +16,8 @@ const IDENTITY = '(?:\\([^)]*\\))?';
 const REAL = `${INTERFACE}${HOST_PORT}${IDENTITY}`;
 const MAPPED = `\\(${HOST_PORT}\\)`;
 const DURATION = 'duration (\\d+):(\\d\\d):(\\d\\d)';
-const END = '(?![^\\s(])';
+/** Some senders end a message with a NUL. */
+const END = '(?![^\\s(\\0])';
 
 const body = (pattern: string): RegExp => new RegExp(pattern.replaceAll(' ', ' +'), 'y');
 
@@ -31,7 +32,7 @@ const ICMP = body(
 );
 const TRANSLATION = `(?:dynamic|static) (TCP|UDP|ICMP|SCTP) translation from ${REAL} to ${INTERFACE}${HOST_PORT}`;
 const TRANSLATION_BUILT = body(`Built ${TRANSLATION}${END}`);
-const TRANSLATION_TEARDOWN = body(`Teardown ${TRANSLATION}${IDENTITY}(?: ${DURATION}${END}|\\s*$)`);
+const TRANSLATION_TEARDOWN = body(`Teardown ${TRANSLATION}${IDENTITY}(?: ${DURATION}${END}|[\\s\\0]*$)`);
 const BLOCK = body(
   `(?:Pba-interim-logging: )?(?:Allocated|Released|Active) (\\w+) block of ports for translation from ${INTERFACE}${HOST}${IDENTITY} to ${INTERFACE}${HOST}/(\\d+)-(\\d+)(?![\\w-])`,
 );
@@ -39,7 +40,7 @@ const BLOCK = body(
 const NAMED = 'the subscriber or the public address is logged by name: configure "no names" on the device';
 
 /** With `names` on, the device prints a label in place of an address. */
-const isLabel = (host: string): boolean => /^[\w.-]*[a-z][\w.-]*$/i.test(host);
+const isLabel = (host: string): boolean => /^[\d_.-]*[a-z][\w.-]*$/i.test(host);
 
 const ownAddress = (host = ''): string =>
   parseAddress(host) ?? (isLabel(host) ? unreadable(NAMED) : address(host));
@@ -166,17 +167,21 @@ const translation =
 
 const block =
   (kind: BlockEvent['kind']) =>
-  ([, protocolOrCount = '', real, mapped, first, last]: string[]): BlockEvent[] => [
-    {
-      kind,
-      // The manual calls this word a protocol in one place and a count in another.
-      protocol: /^\d/.test(protocolOrCount) ? undefined : (parseProtocol(protocolOrCount) ?? undefined),
-      privateIp: ownAddress(real),
-      publicIp: ownAddress(mapped),
-      publicPort: port(first),
-      publicPortEnd: port(last) >= port(first) ? port(last) : unreadable('the port range runs backwards'),
-    },
-  ];
+  ([, protocolOrCount = '', real, mapped, first, last]: string[]): BlockEvent[] =>
+    real === mapped
+      ? []
+      : [
+          {
+            kind,
+            // The manual calls this word a protocol in one place and a count in another.
+            protocol: /^\d/.test(protocolOrCount) ? undefined : (parseProtocol(protocolOrCount) ?? undefined),
+            privateIp: ownAddress(real),
+            publicIp: ownAddress(mapped),
+            publicPort: port(first),
+            publicPortEnd:
+              port(last) >= port(first) ? port(last) : unreadable('the port range runs backwards'),
+          },
+        ];
 
 const MESSAGES = new Map<string, [RegExp, (match: string[]) => NatEvent[]]>([
   ['302013', [BUILT, built]],
