@@ -20,5 +20,5 @@ export function steadyClockOffset(minutes: readonly MinuteLag[]): number | null 
     .slice(0, STEADY_MINUTES)
     .map(({ lag }) => lag);
   if (lags.length < STEADY_MINUTES || Math.max(...lags) - Math.min(...lags) > STEADY_WITHIN) return null;
-  return -Math.min(...lags);
+  return 0 - Math.min(...lags);
 }

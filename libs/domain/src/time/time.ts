@@ -15,6 +15,9 @@ export const around = (at: number, margin: number): TimeRange => ({ from: at - m
 
 export const floorTo = (at: number, step: number): number => Math.floor(at / step) * step;
 
+/** A time logged in whole seconds stands for all of that second. */
+export const endOfStamp = (at: number): number => (at % SECOND === 0 ? at + SECOND - 1 : at);
+
 export const iso = (at: number): string => new Date(at).toISOString();
 
 export const isoOrNull = (at: number | null): string | null => (at === null ? null : iso(at));

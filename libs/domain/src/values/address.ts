@@ -5,15 +5,26 @@ import ipaddr from 'ipaddr.js';
 
 const OCTET = '(?:25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)';
 const IPV4 = new RegExp(`^${OCTET}(?:\\.${OCTET}){3}$`);
+const IPV6_SHAPE = /^(?:[\da-f]{0,4}:){2,8}(?:[\da-f]{0,4}|([\d.]{7,15}))$/i;
 const NOT_ROUTED =
   /^(?:10\.|192\.168\.|172\.(?:1[6-9]|2\d|3[01])\.|100\.(?:6[4-9]|[7-9]\d|1[01]\d|12[0-7])\.|f[cd][0-9a-f]{2}:)/;
+
+const asGroups = (ipv4: string): string =>
+  ipaddr.IPv4.parse(ipv4)
+    .toIPv4MappedAddress()
+    .parts.slice(6)
+    .map((group) => group.toString(16))
+    .join(':');
 
 /** The canonical spelling, or null. Octal, hexadecimal and short IPv4 forms are refused, never reinterpreted. */
 export function parseAddress(text: string): string | null {
   if (IPV4.test(text)) return text;
-  if (!text.includes(':') || text.includes('%') || !ipaddr.IPv6.isValid(text)) return null;
-  if (text.includes('.') && !IPV4.test(text.slice(text.lastIndexOf(':') + 1))) return null;
-  const address = ipaddr.IPv6.parse(text);
+  // The library's own patterns are lenient and unbounded, and it reads `::a.b.c.d` as `::ffff:a.b.c.d`.
+  const [shape, dotted] = IPV6_SHAPE.exec(text) ?? [];
+  if (shape === undefined || (dotted !== undefined && !IPV4.test(dotted))) return null;
+  const hex = dotted === undefined ? text : text.slice(0, -dotted.length) + asGroups(dotted);
+  if (!ipaddr.IPv6.isValid(hex)) return null;
+  const address = ipaddr.IPv6.parse(hex);
   return address.isIPv4MappedAddress() ? address.toIPv4Address().toString() : address.toRFC5952String();
 }
 
@@ -29,8 +40,9 @@ export function parseNetwork(text: string): string | null {
   const [, host = '', length] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
   const address = parseAddress(host);
   if (address === null || length === undefined) return address;
-  const bits = Number(length);
-  if (bits > widthOf(address)) return null;
+  // The length of an IPv4-mapped prefix counts the 96 bits that its canonical spelling drops.
+  const bits = Number(length) - (widthOf(host) - widthOf(address));
+  if (bits < 0 || bits > widthOf(address)) return null;
   if (bits === widthOf(address)) return address;
   const family = widthOf(address) === 32 ? ipaddr.IPv4 : ipaddr.IPv6;
   return `${family.networkAddressFromCIDR(`${address}/${bits}`).toString()}/${bits}`;
