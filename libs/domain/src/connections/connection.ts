@@ -36,7 +36,8 @@ const ARRIVAL_SLACK = 10 * SECOND;
 const DRIFT = 1e-4;
 
 /** The most by which two readings of one start can differ, for a connection of this length. */
-export const widestSlack = (duration: number): number => Math.ceil(ARRIVAL_SLACK + duration * DRIFT);
+export const widestSlack = (duration: number): number =>
+  Math.ceil((ARRIVAL_SLACK + duration * DRIFT) / (1 - DRIFT));
 
 const byArrival = (a: ConnectionRecord, b: ConnectionRecord): boolean =>
   ((a.flags | b.flags) & (START_FLAGS | END_FLAGS)) !== 0;
@@ -61,9 +62,12 @@ function sameFlow(a: ConnectionRecord, b: ConnectionRecord): boolean {
 
 /** Whether `half` tells of the same connection as `closed`, whose start and end are both known. */
 function belongsTo(half: ConnectionRecord, closed: ConnectionRecord): boolean {
-  if (half.started === null || closed.started === null || closed.ended === null) return false;
+  if (closed.started === null || closed.ended === null) return false;
+  if (half.started === null) return half.ended === closed.ended && sameFlow(half, closed);
   const loose = byArrival(half, closed);
-  const slack = (loose ? ARRIVAL_SLACK : DEVICE_SLACK) + (closed.ended - closed.started) * DRIFT;
+  // From the earlier start, so that a close which joined an open also belongs to the row they made.
+  const length = closed.ended - Math.min(half.started, closed.started);
+  const slack = (loose ? ARRIVAL_SLACK : DEVICE_SLACK) + length * DRIFT;
   if (Math.abs(half.started - closed.started) > slack || !sameFlow(half, closed)) return false;
   if (half.ended !== null) return Math.abs(half.ended - closed.ended) <= slack;
   // With no id to tell them apart, an open after the close is the flow's next life.
