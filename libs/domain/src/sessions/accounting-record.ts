@@ -85,4 +85,7 @@ const rank = ({ status, sessionSeconds }: AccountingRecord): number =>
 
 /** A total order, so that any arrival order folds the same way. */
 export const inEventOrder = (a: AccountingRecord, b: AccountingRecord): number =>
-  a.at - b.at || rank(a) - rank(b) || Number(accountingFingerprint(a) - accountingFingerprint(b));
+  a.at - b.at ||
+  rank(a) - rank(b) ||
+  (a.sessionSeconds ?? 0) - (b.sessionSeconds ?? 0) ||
+  Number(accountingFingerprint(a) - accountingFingerprint(b));

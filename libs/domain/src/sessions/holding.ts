@@ -19,6 +19,7 @@ export function holdingsOf(session: StoredSession): Holding[] {
   if (session.child) return [];
   return session.addresses.map(({ left, ...span }) => ({
     ...span,
+    username: span.username ?? session.details.username ?? null,
     session,
     confirmed: left?.confirmed ?? session.lastSeen,
     until: left?.by ?? session.ended ?? Infinity,

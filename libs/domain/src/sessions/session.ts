@@ -7,6 +7,8 @@
  */
 import { createHash } from 'node:crypto';
 import { DAY, MINUTE, SECOND } from '../time/time';
+import { networkContains } from '../values/address';
+import { compareText } from '../values/text';
 import {
   accountingFingerprint,
   type AccountingRecord,
@@ -62,6 +64,8 @@ export interface Session {
 
 /** Records whose starts differ by more belong to different sessions that share an id. */
 const SAME_START = 30 * SECOND;
+/** A name can change in mid-session, but is believed to have only if the start is the same to the stamp. */
+const SAME_START_RENAMED = 2 * SECOND;
 const MISSED_INTERIMS = 3;
 const SHORTEST_INTERIM = 10 * MINUTE;
 /** Some NASes send no interims at all. */
@@ -72,13 +76,20 @@ function impliedStartOf(record: AccountingRecord): number | null {
   return record.sessionSeconds === null ? null : record.at - record.sessionSeconds * SECOND;
 }
 
+const namesAnother = ({ details }: Session, { details: { username } }: AccountingRecord): boolean =>
+  details.username !== undefined && username !== undefined && username !== details.username;
+
 function accepts(session: Session, record: AccountingRecord): boolean {
   const start = impliedStartOf(record);
-  if (start === null) return session.started <= record.at;
-  if (Math.abs(start - session.impliedStart) > SAME_START) return false;
+  // A record from before the newest may carry a name that the session has since changed.
+  const renamed = record.at >= session.lastSeen && namesAnother(session, record);
+  if (start === null) return !renamed && session.started <= record.at;
+  // Another name on a record that would be stale is another subscriber, whose address must not be dropped.
+  if (renamed && (record.status === 'start' || session.status === 'stop')) return false;
+  if (Math.abs(start - session.impliedStart) > (renamed ? SAME_START_RENAMED : SAME_START)) return false;
   if (session.status !== 'stop' || start < session.lastSeen) return true;
   // It began when this session had stopped: a reused id, unless this one lasted no time and it is a repeat.
-  return start === session.started;
+  return start === session.started || start === session.impliedStart;
 }
 
 function begin(record: AccountingRecord): Session {
@@ -109,19 +120,29 @@ function begin(record: AccountingRecord): Session {
   };
 }
 
-function totalAfter(before: string | null, counter: OctetCounter | null): string | null {
+/** A counter with no high word has wrapped if it fell while session time rose; otherwise the reading is older. */
+function totalAfter(before: string | null, counter: OctetCounter | null, timeRose: boolean): string | null {
   if (counter === null) return before;
   if (before === null || counter.wrapsAt === null) return counter.total;
   const [previous, wrap] = [BigInt(before), BigInt(counter.wrapsAt)];
   const total = previous - (previous % wrap) + BigInt(counter.total);
-  return String(total < previous ? total + wrap : total);
+  return String(total >= previous ? total : timeRose ? total + wrap : previous);
+}
+
+const hasWrapped = (counter: OctetCounter | null, total: string | null): boolean =>
+  counter !== null && counter.wrapsAt !== null && BigInt(total ?? 0) >= BigInt(counter.wrapsAt);
+
+/** What the record shows in the span's slot; undefined for unchanged. A netmask's subnet goes with its address. */
+function shownFor({ slot, network }: AddressSpan, { addresses }: AccountingRecord): string[] | undefined {
+  const moved = slot === 'subnet' && addresses.ipv4?.every((address) => !networkContains(network, address));
+  return addresses[slot] ?? (moved ? [] : undefined);
 }
 
 function addressesAfter(session: Session, record: AccountingRecord, isFirst: boolean): AddressSpan[] {
   const username = record.details.username ?? session.details.username ?? null;
   const spans = session.addresses.map((span) => {
-    const shown = record.addresses[span.slot];
     if (span.left !== null) return span;
+    const shown = shownFor(span, record);
     if (shown === undefined) return span.username === null ? { ...span, username } : span;
     if (shown.includes(span.network)) return { ...span, username };
     return { ...span, left: { confirmed: session.lastSeen, by: record.at } };
@@ -146,10 +167,10 @@ function addressesAfter(session: Session, record: AccountingRecord, isFirst: boo
 }
 
 function advance(session: Session, record: AccountingRecord, isFirst: boolean): Session {
-  const uploadBytes = totalAfter(session.uploadBytes, record.upload);
-  const downloadBytes = totalAfter(session.downloadBytes, record.download);
-  const wrapped = (counter: OctetCounter | null, total: string | null): boolean =>
-    counter !== null && counter.total !== total;
+  const sessionSeconds = record.sessionSeconds ?? Math.round((record.at - session.started) / SECOND);
+  const timeRose = sessionSeconds > session.sessionSeconds;
+  const uploadBytes = totalAfter(session.uploadBytes, record.upload, timeRose);
+  const downloadBytes = totalAfter(session.downloadBytes, record.download, timeRose);
   return {
     ...session,
     deviceId: record.deviceId,
@@ -160,11 +181,11 @@ function advance(session: Session, record: AccountingRecord, isFirst: boolean): 
         ? record.at - session.lastSeen
         : session.interval,
     status: record.status === 'stop' ? 'stop' : record.status === 'start' ? 'start' : 'interim',
-    sessionSeconds: record.sessionSeconds ?? Math.round((record.at - session.started) / SECOND),
+    sessionSeconds,
     uploadBytes,
     downloadBytes,
     wrapped:
-      session.wrapped || wrapped(record.upload, uploadBytes) || wrapped(record.download, downloadBytes),
+      session.wrapped || hasWrapped(record.upload, uploadBytes) || hasWrapped(record.download, downloadBytes),
     timeDoubtful: session.timeDoubtful || record.timeSource === 'doubtful',
     details: { ...session.details, ...record.details },
     addresses: addressesAfter(session, record, isFirst),
@@ -178,18 +199,44 @@ function isStale(session: Session, record: AccountingRecord): boolean {
   return record.status === 'interim' && (record.sessionSeconds ?? Infinity) < session.sessionSeconds;
 }
 
+/**
+ * A stale record changes nothing, but what only it tells of is kept. Its addresses count only if no later
+ * record has been folded in, since that one may have released them.
+ */
+function fillIn(session: Session, record: AccountingRecord): Session {
+  const details = { ...record.details, ...session.details };
+  const unseen = ADDRESS_SLOTS.filter(
+    (slot) => record.at >= session.lastSeen && !session.addresses.some((span) => span.slot === slot),
+  );
+  const spans = unseen.flatMap((slot) =>
+    (record.addresses[slot] ?? []).map((network): AddressSpan => ({
+      slot,
+      network,
+      username: details.username ?? null,
+      possibleFrom: session.started,
+      from: session.lastSeen,
+      shown: session.lastSeen,
+      left: null,
+    })),
+  );
+  return { ...session, details, addresses: [...session.addresses, ...spans] };
+}
+
 /** Adds one record to the sessions that share its NAS and session id. */
 export function applyAccounting(sessions: readonly Session[], record: AccountingRecord): Session[] {
   const distance = (session: Session): number =>
     Math.abs(session.impliedStart - (impliedStartOf(record) ?? record.at));
   const [known] = sessions
     .filter((session) => accepts(session, record))
-    .sort((a, b) => distance(a) - distance(b));
+    // A total order: the sessions may come in any.
+    .sort(
+      (a, b) =>
+        Number(namesAnother(a, record)) - Number(namesAnother(b, record)) ||
+        distance(a) - distance(b) ||
+        compareText(a.ref, b.ref),
+    );
   const session = known ?? begin(record);
-  const folded =
-    known && isStale(known, record)
-      ? { ...known, details: { ...record.details, ...known.details } }
-      : advance(session, record, !known);
+  const folded = known && isStale(known, record) ? fillIn(known, record) : advance(session, record, !known);
   const next = {
     ...folded,
     child: session.child || record.child,
