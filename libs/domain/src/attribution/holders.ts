@@ -5,7 +5,7 @@
  * can shorten it, and that is worked out here, when the question is asked, so a late record needs no rewrite.
  */
 import { areSiblings, type Holding, subscriberOf } from '../sessions/holding';
-import { MINUTE, type TimeRange } from '../time/time';
+import { endOfStamp, MINUTE, type TimeRange } from '../time/time';
 import { networkContains, prefixLength } from '../values/address';
 import { groupBy } from '../values/group-by';
 
@@ -21,33 +21,46 @@ export const SILENCE_BESIDE_RIVAL = 30 * MINUTE;
 const rivalsOf = (holding: Holding, all: readonly Holding[]): Holding[] =>
   all.filter((other) => other.network === holding.network && !areSiblings(other.session, holding.session));
 
-/** An address applies back to the session's start, unless another session gave it up only after that. */
-function beginning(holding: Holding, all: readonly Holding[]): { possible: number; sure: number } {
-  const earlier = rivalsOf(holding, all).filter(
-    (rival) =>
-      rival.confirmed > holding.possibleFrom && rival.shown < holding.shown && rival.until <= holding.shown,
+interface Beginning {
+  possible: number;
+  /** From here it ends the claims of sessions that had fallen silent. */
+  claim: number;
+  sure: number;
+}
+
+/**
+ * An address applies back to the session's start, unless another session showed it in between. Then that
+ * stretch is not sure; and if the other gave it up before this one showed it, it was the other's alone.
+ */
+function beginning(holding: Holding, all: readonly Holding[]): Beginning {
+  const between = rivalsOf(holding, all).filter(
+    (rival) => rival.confirmed > holding.possibleFrom && rival.shown < holding.shown,
   );
-  return earlier.length === 0
-    ? { possible: holding.possibleFrom, sure: holding.from }
-    : { possible: Math.max(...earlier.map((rival) => rival.confirmed)), sure: holding.shown };
+  const gone = between.filter((rival) => rival.until <= holding.shown);
+  return {
+    possible: gone.reduce((latest, rival) => Math.max(latest, rival.confirmed), holding.possibleFrom),
+    claim: gone.length > 0 ? holding.shown : holding.from,
+    sure: between.length > 0 ? holding.shown : holding.from,
+  };
 }
 
 /** After its last record a holding lasts until another session is known to have had the address. */
-function ending(holding: Holding, all: readonly Holding[]): number {
+function ending(holding: Holding, all: readonly Holding[], claimOf: (rival: Holding) => number): number {
   if (holding.until === holding.confirmed) return holding.until;
-  const takenAt = rivalsOf(holding, all).map((rival) => {
-    const claim = beginning(rival, all).sure;
+  const takenAt = (rival: Holding): number => {
+    const claim = claimOf(rival);
     if (claim >= holding.confirmed && claim > holding.from) return Math.max(claim - 1, holding.confirmed);
     const patience = holding.confirmed + SILENCE_BESIDE_RIVAL;
     return rival.confirmed > patience ? patience : Infinity;
-  });
-  return Math.min(holding.until, ...takenAt);
+  };
+  return rivalsOf(holding, all).reduce((end, rival) => Math.min(end, takenAt(rival)), holding.until);
 }
 
 /** Indexes the holdings of one realm, to be asked about many addresses and times. */
 export class Holders {
   private readonly byNetwork: Map<string, Holding[]>;
   private readonly subnets: string[];
+  private readonly beginnings = new Map<Holding, Beginning>();
   private readonly judged = new Map<Holding, Holder>();
 
   constructor(holdings: readonly Holding[]) {
@@ -59,9 +72,9 @@ export class Holders {
   during(address: string, { from, to }: TimeRange): Holder[] {
     const matching = [address, ...this.subnets.filter((subnet) => networkContains(subnet, address))]
       .flatMap((network) => this.byNetwork.get(network) ?? [])
-      .filter((holding) => holding.possibleFrom <= to && holding.until >= from)
+      .filter((holding) => holding.possibleFrom <= to && endOfStamp(holding.until) >= from)
       .map((holding) => this.judge(holding))
-      .filter(({ possible }) => possible.from <= to && possible.to >= from);
+      .filter(({ possible }) => possible.from <= to && endOfStamp(possible.to) >= from);
     const hides = (longer: Holder, shorter: Holder): boolean =>
       prefixLength(longer.holding.network) > prefixLength(shorter.holding.network) &&
       longer.possible.from <= from &&
@@ -77,14 +90,21 @@ export class Holders {
     return new Set(holdings.map(subscriberOf)).size === 1 ? holdings[0] : undefined;
   }
 
+  private beginningOf(holding: Holding): Beginning {
+    const found =
+      this.beginnings.get(holding) ?? beginning(holding, this.byNetwork.get(holding.network) ?? []);
+    this.beginnings.set(holding, found);
+    return found;
+  }
+
   private judge(holding: Holding): Holder {
     let holder = this.judged.get(holding);
     if (!holder) {
       const others = this.byNetwork.get(holding.network) ?? [];
-      const { possible, sure } = beginning(holding, others);
+      const { possible, sure } = this.beginningOf(holding);
       holder = {
         holding,
-        possible: { from: possible, to: ending(holding, others) },
+        possible: { from: possible, to: ending(holding, others, (rival) => this.beginningOf(rival).claim) },
         sure: { from: sure, to: holding.confirmed },
       };
       this.judged.set(holding, holder);

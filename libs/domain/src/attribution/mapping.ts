@@ -8,7 +8,8 @@ import {
 import type { PortBlockEvent } from '../connections/port-block';
 import type { TimeSource } from '../time/event-time';
 import type { TimeRange } from '../time/time';
-import { groupBy } from '../values/group-by';
+import { groupBy, uniqueBy } from '../values/group-by';
+import { compareText } from '../values/text';
 
 /** Public ports standing for a private address over some time, whichever kind of log told of it. */
 export interface Mapping {
@@ -61,26 +62,40 @@ const blockMapping = ({ action, at, ...block }: PortBlockEvent): Mapping => ({
   seen: { from: at, to: at },
 });
 
-/** `events` are about one range of ports, in time order. */
+const ACTIONS: PortBlockEvent['action'][] = ['open', 'active', 'close'];
+
+/**
+ * The events of one instant as they must have happened: what ends or confirms the present holder, then
+ * those who came and went, then whoever stays.
+ */
+function inTurn(instant: PortBlockEvent[], holder: string | undefined): PortBlockEvent[] {
+  const leaving = new Set(instant.filter(({ action }) => action === 'close').map((event) => event.privateIp));
+  const turn = ({ action, privateIp }: PortBlockEvent): number =>
+    privateIp === holder ? (action === 'open' ? 2 : 0) : leaving.has(privateIp) ? 1 : 2;
+  const ordered = instant.toSorted(
+    (a, b) =>
+      turn(a) - turn(b) ||
+      compareText(a.privateIp, b.privateIp) ||
+      ACTIONS.indexOf(a.action) - ACTIONS.indexOf(b.action) ||
+      compareText(a.timeSource, b.timeSource),
+  );
+  return uniqueBy(ordered, ({ action, privateIp }) => `${action} ${privateIp}`);
+}
+
+/** `events` are about one range of ports, in time order. Any sign of another holder breaks a stretch. */
 function foldBlock(events: PortBlockEvent[]): Mapping[] {
   const mappings: Mapping[] = [];
   let held: Mapping | undefined;
-  const continues = (event: PortBlockEvent): boolean =>
-    event.action !== 'open' && event.privateIp === held?.privateIp;
-  // Within one instant, what concerns the present holder comes first; then an open, then its own close.
-  const rank = (event: PortBlockEvent): number =>
-    (continues(event) ? 0 : 3) + ['open', 'active', 'close'].indexOf(event.action);
   for (const instant of groupBy(events, (event) => event.at).values()) {
-    for (const event of instant.sort((a, b) => rank(a) - rank(b))) {
-      if (held && continues(event)) {
+    for (const event of inTurn(instant, held?.privateIp)) {
+      if (event.action !== 'open' && held?.privateIp === event.privateIp) {
         held.seen.to = event.at;
         if (event.timeSource === 'doubtful') held.timeSource = 'doubtful';
-        if (event.action === 'close') [held.ended, held] = [event.at, undefined];
       } else {
-        const mapping = blockMapping(event);
-        mappings.push(mapping);
-        if (event.action !== 'close') held = mapping;
+        held = blockMapping(event);
+        mappings.push(held);
       }
+      if (event.action === 'close') [held.ended, held] = [event.at, undefined];
     }
   }
   return mappings;

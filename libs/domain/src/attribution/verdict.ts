@@ -1,5 +1,5 @@
 import { type Holding, subscriberOf } from '../sessions/holding';
-import { around, SECOND, type TimeRange } from '../time/time';
+import { around, endOfStamp, type TimeRange } from '../time/time';
 import { groupBy, uniqueBy } from '../values/group-by';
 import { compareText } from '../values/text';
 import { type Holder, type Holders, SILENCE_BESIDE_RIVAL } from './holders';
@@ -43,8 +43,6 @@ export interface Judgement {
 
 export const askedWindow = ({ at, tolerance }: Question): TimeRange => around(at, tolerance);
 
-/** A time logged in whole seconds stands for all of that second. */
-const endOfStamp = (at: number): number => (at % SECOND === 0 ? at + SECOND - 1 : at);
 const covers = ({ from, to }: TimeRange, at: number): boolean => from <= at && at <= endOfStamp(to);
 
 const fits = (mapping: Mapping, question: Question): boolean =>
