@@ -12,7 +12,7 @@ const impure = {
   regex: '^(#libs/|@nestjs/|node:(?!crypto$|buffer$)|ioredis$|bullmq$|typeorm$|pg$)',
   message: 'The domain has no I/O, no Nest and no other lib.',
 };
-const tests = ['**/*.spec.ts', 'test/**/*.ts'];
+const tests = ['**/*.spec.ts', '**/*.fixtures.ts', 'test/**/*.ts'];
 
 module.exports = defineConfig(
   { ignores: ['dist', '.data', 'coverage'] },

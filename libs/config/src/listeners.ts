@@ -1,3 +1,6 @@
+import dgram from 'node:dgram';
+import { once } from 'node:events';
+import net from 'node:net';
 import type { Listener } from './startup-error';
 import type { Settings } from './variables';
 
@@ -29,3 +32,21 @@ export const localHostOf = ({ host }: Listener): string =>
 
 export const hostAndPort = (host: string, port: number): string =>
   `${host.includes(':') ? `[${host}]` : host}:${port}`;
+
+/** Why the port cannot be bound, or null. */
+export async function obstacleTo({
+  protocol,
+  host,
+  port,
+}: Pick<Listener, 'protocol' | 'host' | 'port'>): Promise<unknown> {
+  const socket =
+    protocol === 'TCP'
+      ? net.createServer().listen(port, host)
+      : dgram.createSocket(host.includes(':') ? 'udp6' : 'udp4').bind(port, host);
+  const error = await once(socket, 'listening').then(
+    () => null,
+    (error: unknown) => error,
+  );
+  await new Promise<void>((closed) => socket.close(() => closed()));
+  return error;
+}

@@ -13,9 +13,9 @@ import { Tally } from './tally';
  * awaited directly, because `handleEvent` resolves even when it throws.
  */
 export abstract class AgentTransport extends Server implements CustomTransportStrategy {
-  protected readonly senders: KnownSenders;
   protected readonly batcher: Batcher;
   protected readonly tally: Tally;
+  private readonly senders: KnownSenders;
   private closing?: Promise<void>;
 
   constructor(
@@ -51,6 +51,13 @@ export abstract class AgentTransport extends Server implements CustomTransportSt
 
   unwrap(): never {
     throw new Error('An agent transport has several sockets, and exposes none');
+  }
+
+  /** The sender's address in its one spelling; or null for a stranger, who is counted. */
+  protected knownSender(remote: string): string | null {
+    const { address, known } = this.senders.identify(remote);
+    if (!known) this.tally.unknownSender(address);
+    return known ? address : null;
   }
 
   /** Takes a message for the next batch, or counts it as dropped. */

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Channel, type SampleReason, Samples } from '#libs/domain';
+import { type Channel, type SampleReason, Samples, SECOND } from '#libs/domain';
 import type { Batch, SenderMessages } from '#libs/queue';
 import { persist } from '#libs/telemetry';
 
@@ -16,6 +16,7 @@ export const BUFFER_BYTES = 64 * 1024 * 1024;
 const BUSY_BYTES = 4 * BATCH_BYTES;
 /** Counted for every entry, so that a flood of tiny ones is bounded too. */
 const OVERHEAD_BYTES = 64;
+const STALLED_AFTER = 2 * SECOND;
 
 class OpenBatch {
   readonly openedAt = Date.now();
@@ -42,6 +43,7 @@ export class Batcher {
   private readonly sealed: OpenBatch[] = [];
   private timer?: NodeJS.Timeout;
   private delivering?: Promise<void>;
+  private deliveryBegan = 0;
   private bytes = 0;
   private readonly waitingForRoom: (() => void)[] = [];
 
@@ -53,6 +55,11 @@ export class Batcher {
 
   get busy(): boolean {
     return this.bytes >= BUSY_BYTES;
+  }
+
+  /** Redis has not taken a batch for longer than a sender would wait. */
+  get stalled(): boolean {
+    return this.delivering !== undefined && Date.now() - this.deliveryBegan > STALLED_AFTER;
   }
 
   whenNotBusy(resume: () => void): void {
@@ -127,6 +134,7 @@ export class Batcher {
         senders: [...senders.values()],
         samples: samples.kept,
       };
+      this.deliveryBegan = Date.now();
       await persist('queue a batch', () => this.deliver(batch));
       this.bytes -= next.bytes;
       for (const done of next.whenQueued) done();

@@ -5,3 +5,4 @@ export * from './known-senders';
 export * from './start-agent';
 export * from './tally';
 export * from './udp-listener';
+export * from './until-quiet';

@@ -1,10 +1,10 @@
 import dgram from 'node:dgram';
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { cannotListen, type Listener } from '#libs/config';
 import { messageOf, SECOND } from '#libs/domain';
 import { log, Repeater, warnOccasionally } from '#libs/telemetry';
+import { untilQuiet } from './until-quiet';
 
 const RECEIVE_BUFFER = 32 * 1024 * 1024;
 const SMALL_BUFFER = 4 * 1024 * 1024;
@@ -52,12 +52,8 @@ export class UdpListener {
     });
   }
 
-  /** Gives the sockets a moment to hand over what the kernel holds. */
-  async drain(): Promise<void> {
-    for (let tries = 0, before = -1; tries < 40 && before !== this.received; tries++) {
-      before = this.received;
-      await sleep(25);
-    }
+  drain(): Promise<void> {
+    return untilQuiet(() => this.received);
   }
 
   async close(): Promise<void> {

@@ -1,0 +1,91 @@
+import type { RemoteInfo, Socket } from 'node:dgram';
+import { networkInterfaces } from 'node:os';
+import { Inject, Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { listenersOf, radiusSecret, SETTINGS, type Settings } from '#libs/config';
+import { SECOND } from '#libs/domain';
+import { AgentTransport, UdpListener } from '#libs/intake';
+import { Counters } from '#libs/queue';
+import { Code, framePacket, isAuthentic, type Packet, responseTo, retransmissionKey } from '#libs/radius';
+import { Replies } from './replies';
+
+const ownAddresses = (): string[] =>
+  Object.values(networkInterfaces())
+    .flatMap((addresses) => addresses ?? [])
+    .filter(({ scopeid }) => !scopeid)
+    .map(({ address }) => address);
+
+@Injectable()
+export class RadiusTransport extends AgentTransport {
+  private readonly secret: string;
+  private readonly udp: UdpListener;
+  private readonly replies = new Replies();
+  /** A retransmission that is no longer here is queued again, and PostgreSQL holds it once. */
+  private readonly recent = new LRUCache<string, { durable: boolean }>({ max: 100_000, ttl: 30 * SECOND });
+  private stopping = false;
+
+  constructor(@Inject(SETTINGS) settings: Settings, counters: Counters) {
+    super('radius', { messages: 500, linger: 2 }, settings, counters);
+    this.secret = radiusSecret(settings);
+    this.udp = new UdpListener(
+      listenersOf(settings).radius,
+      (datagram, remote, socket) => this.onDatagram(datagram, remote, socket),
+      (howMany) => this.tally.count('dropped', 'kernel', howMany),
+    );
+  }
+
+  protected openSockets(): Promise<void> {
+    return this.udp.open(ownAddresses);
+  }
+
+  /** The sockets stay open until what was taken has been answered. What comes meanwhile is sent again. */
+  protected async closeSockets(): Promise<void> {
+    this.stopping = true;
+    await this.batcher.flush();
+    await this.replies.sent();
+    await this.udp.close();
+  }
+
+  private onDatagram(datagram: Buffer, remote: RemoteInfo, socket: Socket): void {
+    if (this.stopping) return;
+    const address = this.knownSender(remote.address);
+    const packet = address === null ? null : this.authentic(address, datagram);
+    if (address === null || packet === null) return;
+    const reply = (): void => this.replies.send(socket, remote, () => responseTo(packet, this.secret));
+    if (packet.code === Code.StatusServer) {
+      this.tally.count('filtered', 'status-server');
+      // A proxy that probes should fail over while we cannot store what it sends.
+      if (!this.batcher.stalled) reply();
+      return;
+    }
+    const key = `${address} ${remote.port} ${retransmissionKey(packet)}`;
+    const earlier = this.recent.get(key);
+    if (earlier) {
+      this.tally.count('filtered', 'retransmission');
+      if (earlier.durable) reply();
+      return;
+    }
+    const request = { durable: false };
+    const whenQueued = (): void => {
+      request.durable = true;
+      reply();
+    };
+    if (this.accept(address, packet.bytes.toString('base64'), whenQueued)) this.recent.set(key, request);
+  }
+
+  private authentic(address: string, datagram: Buffer): Packet | null {
+    const packet = framePacket(datagram);
+    if ('reason' in packet) {
+      this.reject(address, packet.reason, packet.detail, datagram);
+    } else if (packet.code !== Code.AccountingRequest && packet.code !== Code.StatusServer) {
+      // The header alone: an Access-Request holds a password.
+      const header = datagram.subarray(0, 4);
+      this.reject(address, 'not-accounting', `code ${packet.code} is not an accounting request`, header);
+    } else if (!isAuthentic(packet, this.secret)) {
+      this.reject(address, 'wrong-secret', 'it is not signed with HB_RADIUS_SECRET', datagram);
+    } else {
+      return packet;
+    }
+    return null;
+  }
+}
