@@ -1,20 +1,16 @@
+import type { OnApplicationBootstrap, OnModuleDestroy } from '@nestjs/common';
 import type { Redis } from 'ioredis';
+import type { Settings } from '#libs/config';
 import { messageOf, SECOND } from '#libs/domain';
 import { isBadData, log, persist, Repeater } from '#libs/telemetry';
 import { type Keys, type StreamKind, STREAMS } from './keys';
 import { reportRedisError } from './redis';
-import { parseEntry, type StreamEntry } from './stream-entry';
+import { type BatchNotes, parseEntry, type StreamEntry } from './stream-entry';
 
-/** Both must be safe to repeat: an entry comes again if its consumer dies before acknowledging it. */
-export interface EntrySink {
-  store(entries: StreamEntry[]): Promise<void>;
+/** Where a consumer writes what is not a record. Both calls must be safe to repeat. */
+export interface Notebook {
+  note(batches: readonly BatchNotes[]): Promise<void>;
   setAside(stream: string, reason: string, content: string): Promise<void>;
-}
-
-export interface ConsumerOptions {
-  kind: StreamKind;
-  id: string;
-  entriesPerBatch: number;
 }
 
 type RawEntry = [id: string, fields: string[] | null];
@@ -25,28 +21,35 @@ const WAIT_FOR_ENTRIES = 500;
 const LINES_PER_WRITE = 20_000;
 
 /** Reads one stream as a member of its group. An entry is deleted only after it is stored or set aside. */
-export class StreamConsumer {
+export abstract class StreamConsumer implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly redis: Redis;
   private readonly stream: string;
   private readonly group: string;
-  private readonly loop: Repeater;
+  private loop?: Repeater;
   private claimedAt = 0;
 
   constructor(
+    private readonly kind: StreamKind,
     redis: Redis,
     keys: Keys,
-    private readonly options: ConsumerOptions,
-    private readonly sink: EntrySink,
+    private readonly settings: Settings,
+    private readonly notebook: Notebook,
   ) {
     // A blocking read holds its whole connection.
     this.redis = redis.duplicate().on('error', reportRedisError);
-    this.stream = keys.stream(options.kind);
-    this.group = STREAMS[options.kind].group;
-    this.loop = new Repeater(`read ${STREAMS[options.kind].name}`, 0, () => this.consume());
+    this.stream = keys.stream(kind);
+    this.group = STREAMS[kind].group;
   }
 
-  async stop(): Promise<void> {
-    await this.loop.stop();
+  /** Must be safe to repeat: an entry comes again if its consumer dies before acknowledging it. */
+  protected abstract store(entries: StreamEntry[]): Promise<void>;
+
+  onApplicationBootstrap(): void {
+    this.loop = new Repeater(`read ${STREAMS[this.kind].name}`, 0, () => this.consume());
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    await this.loop?.stop();
     this.redis.disconnect();
   }
 
@@ -73,7 +76,7 @@ export class StreamConsumer {
   }
 
   private async read(): Promise<RawEntry[]> {
-    const { id, entriesPerBatch } = this.options;
+    const { HB_CONSUMER_ID: id, HB_CONSUMER_ENTRIES: entriesPerBatch } = this.settings;
     const from = async (position: string): Promise<RawEntry[]> => {
       const reply = await this.redis.xreadgroup(
         'GROUP',
@@ -87,7 +90,7 @@ export class StreamConsumer {
         this.stream,
         position,
       );
-      return (reply as [string, RawEntry[]][] | null)?.[0]?.[1] ?? [];
+      return reply?.[0]?.[1] ?? [];
     };
     try {
       if (Date.now() - this.claimedAt > SECOND) {
@@ -129,7 +132,10 @@ export class StreamConsumer {
   /** One bad record must not fail its neighbours: halve the work until it stands alone. */
   private async storeIsolating(entries: StreamEntry[]): Promise<void> {
     try {
-      await persist('write to PostgreSQL', () => this.sink.store(entries));
+      await persist('write to PostgreSQL', async () => {
+        await this.store(entries);
+        await this.notebook.note(entries.flatMap(({ notes }) => notes ?? []));
+      });
     } catch (error) {
       if (!isBadData(error)) throw error;
       const parts = split(entries);
@@ -139,13 +145,13 @@ export class StreamConsumer {
   }
 
   private async setAside(error: unknown, content: unknown): Promise<void> {
-    const { name } = STREAMS[this.options.kind];
+    const { name } = STREAMS[this.kind];
     log.error(
       { reason: messageOf(error) },
       `A record from ${name} cannot be stored. It is kept in the table set_aside.`,
     );
     await persist('set a record aside', () =>
-      this.sink.setAside(name, messageOf(error), JSON.stringify(content)),
+      this.notebook.setAside(name, messageOf(error), JSON.stringify(content)),
     );
   }
 }

@@ -1,0 +1,27 @@
+import { Module } from '@nestjs/common';
+import { CqrsModule } from '@nestjs/cqrs';
+import { DatabaseModule } from '#libs/database';
+import { ActiveSessions, OpenConnections, ShardWriter } from '#libs/live-state';
+import { BatchQueue } from '#libs/queue';
+import { runApp } from '#libs/runtime';
+import { ApplyAccountingHandler } from './accounting/apply-accounting';
+import { ApplyNatLogsHandler } from './nat-logs/apply-nat-logs';
+import { Purge } from './purge';
+import { Workers } from './workers';
+
+@Module({
+  imports: [CqrsModule, DatabaseModule],
+  providers: [
+    ActiveSessions,
+    ApplyAccountingHandler,
+    ApplyNatLogsHandler,
+    BatchQueue,
+    OpenConnections,
+    Purge,
+    ShardWriter,
+    Workers,
+  ],
+})
+class CorrelatorModule {}
+
+runApp('correlator', CorrelatorModule);

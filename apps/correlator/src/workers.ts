@@ -1,0 +1,57 @@
+import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { type Command, CommandBus } from '@nestjs/cqrs';
+import { type Job, Worker } from 'bullmq';
+import { Redis } from 'ioredis';
+import { SETTINGS, type Settings } from '#libs/config';
+import { messageOf, SECOND } from '#libs/domain';
+import { type Batch, BatchQueue, Keys, QUEUE_NAME, reportRedisError } from '#libs/queue';
+import { log, persist } from '#libs/telemetry';
+import { ApplyAccounting } from './accounting/apply-accounting';
+import { ApplyNatLogs } from './nat-logs/apply-nat-logs';
+
+/** Running a batch twice changes nothing, so a dead worker's job is handed on quickly, and many times if need be. */
+const TAKEOVER = { lockDuration: 5 * SECOND, stalledInterval: 2 * SECOND, maxStalledCount: 100 };
+
+function commandFor({ name, data }: Job<Batch>): Command<void> {
+  if (data.version === 1 && name === 'syslog') return new ApplyNatLogs(data);
+  if (data.version === 1 && name === 'radius') return new ApplyAccounting(data);
+  throw new RangeError(`this release cannot read a ${name} batch of version ${String(data.version)}`);
+}
+
+/** Takes batches off the queue and runs them as commands. */
+@Injectable()
+export class Workers implements OnApplicationBootstrap, OnModuleDestroy {
+  private workers: Worker<Batch>[] = [];
+
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly redis: Redis,
+    private readonly keys: Keys,
+    private readonly queue: BatchQueue,
+    private readonly commands: CommandBus,
+  ) {}
+
+  async onApplicationBootstrap(): Promise<void> {
+    await this.queue.retryFailed();
+    const options = { ...TAKEOVER, connection: this.redis, prefix: this.keys.shard };
+    this.workers = Array.from({ length: this.settings.HB_CORRELATOR_WORKERS }, () =>
+      new Worker<Batch>(QUEUE_NAME, (job) => this.run(job), options)
+        .on('error', reportRedisError)
+        .on('failed', (job, error) =>
+          log.error(
+            { batch: job?.id, reason: messageOf(error) },
+            'A batch cannot be applied. It stays in Redis, and is tried again when a correlator starts.',
+          ),
+        ),
+    );
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    await Promise.all(this.workers.map((worker) => worker.close()));
+  }
+
+  private async run(job: Job<Batch>): Promise<void> {
+    await persist('apply a batch', () => this.commands.execute(commandFor(job)));
+    log.debug({ batch: job.id, channel: job.name }, 'Applied a batch');
+  }
+}

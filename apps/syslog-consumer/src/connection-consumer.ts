@@ -1,0 +1,29 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Redis } from 'ioredis';
+import { DataSource } from 'typeorm';
+import { SETTINGS, type Settings } from '#libs/config';
+import { ActivityLog, ConnectionWriter, writePortBlocks } from '#libs/database';
+import { parseRecordLine } from '#libs/domain';
+import { Keys, StreamConsumer, type StreamEntry } from '#libs/queue';
+
+@Injectable()
+export class ConnectionConsumer extends StreamConsumer {
+  constructor(
+    redis: Redis,
+    keys: Keys,
+    @Inject(SETTINGS) settings: Settings,
+    activity: ActivityLog,
+    private readonly writer: ConnectionWriter,
+    private readonly database: DataSource,
+  ) {
+    super('connections', redis, keys, settings, activity);
+  }
+
+  protected async store(entries: StreamEntry[]): Promise<void> {
+    await this.writer.write(entries.flatMap(({ lines }) => lines.map(parseRecordLine)));
+    await writePortBlocks(
+      this.database.manager,
+      entries.flatMap(({ blocks }) => blocks),
+    );
+  }
+}
