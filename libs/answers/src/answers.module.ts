@@ -1,12 +1,13 @@
 import { Module } from '@nestjs/common';
+import { CqrsModule } from '@nestjs/cqrs';
 import { DatabaseModule } from '#libs/database';
 import { LiveRecords } from '#libs/live-state';
-import { Lookups } from './lookup/lookups';
-import { ConnectionSearch } from './search/connection-search';
+import { LookUpHandler } from './lookup/look-up';
+import { SearchConnectionsHandler } from './search/search-connections';
+import { SearchSessionsHandler } from './search/search-sessions';
 
 @Module({
-  imports: [DatabaseModule],
-  providers: [LiveRecords, Lookups, ConnectionSearch],
-  exports: [Lookups, ConnectionSearch],
+  imports: [CqrsModule, DatabaseModule],
+  providers: [LiveRecords, LookUpHandler, SearchConnectionsHandler, SearchSessionsHandler],
 })
 export class AnswersModule {}

@@ -17,5 +17,5 @@ export * from './sessions/find-holdings';
 export * from './sessions/search-sessions';
 export { mainAddress } from './sessions/session-table';
 export * from './sessions/session-writer';
-export type * from './sql/page';
+export * from './sql/page';
 export { READ_TIMEOUT_SECONDS, reading, writing } from './sql/transactions';

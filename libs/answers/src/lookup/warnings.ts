@@ -25,10 +25,12 @@ const FIXED = {
     'More records match than one look-up reads, so holders may be missing. Give a port or a smaller tolerance.',
 } as const satisfies Record<Doubt, string> & Record<string, string>;
 
-export const WARNING_CODES = [...Object.keys(FIXED), 'ambiguous', 'backlog', 'clock-offset'];
+type WarningCode = keyof typeof FIXED | 'ambiguous' | 'backlog' | 'clock-offset';
+
+export const WARNING_CODES = [...Object.keys(FIXED), 'ambiguous', 'backlog', 'clock-offset'] as WarningCode[];
 
 export interface Warning {
-  code: keyof typeof FIXED | 'ambiguous' | 'backlog' | 'clock-offset';
+  code: WarningCode;
   message: string;
 }
 

@@ -111,6 +111,15 @@ export class ActivityLog {
     return offsets;
   }
 
+  /** For each device, the latest minute about which it has told anything. */
+  async lastHeard(): Promise<Map<number, number>> {
+    const rows = await this.database.query<{ id: number; minute: Timestamp }[]>(
+      `SELECT id, minute FROM devices,
+       LATERAL (SELECT minute FROM device_minutes WHERE device_id = id ORDER BY minute DESC LIMIT 1) latest`,
+    );
+    return new Map(rows.map(({ id, minute }) => [id, Number(minute)]));
+  }
+
   private async addMinutes(manager: EntityManager, batches: BatchNotes[]): Promise<void> {
     const activity = new DeviceActivity();
     for (const { minutes } of batches) for (const minute of minutes) activity.add(minute);

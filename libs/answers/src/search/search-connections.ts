@@ -1,9 +1,10 @@
-import { Injectable } from '@nestjs/common';
+import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
 import { DataSource, type EntityManager } from 'typeorm';
 import {
   type ConnectionFilter,
   DeviceList,
   networksHeldBy,
+  type Page,
   type Position,
   reading,
   searchConnections,
@@ -30,9 +31,14 @@ export interface NamedConnection {
   device: string;
 }
 
-export interface ConnectionPage {
-  items: NamedConnection[];
-  next: Position | null;
+export class SearchConnections extends Query<Page<NamedConnection>> {
+  constructor(
+    readonly filter: ConnectionQuery,
+    readonly after: Position | null,
+    readonly limit: number,
+  ) {
+    super();
+  }
 }
 
 /** Rows can fall out after naming, so a page may take several reads. After this many it is returned short. */
@@ -40,15 +46,15 @@ const READS_PER_PAGE = 10;
 const SMALLEST_READ = 100;
 
 /** Searches stored connections, and names them as it reads, so that late accounting corrects every result. */
-@Injectable()
-export class ConnectionSearch {
+@QueryHandler(SearchConnections)
+export class SearchConnectionsHandler implements IQueryHandler<SearchConnections> {
   constructor(private readonly database: DataSource) {}
 
-  page(
-    { username, ...rest }: ConnectionQuery,
-    after: Position | null,
-    limit: number,
-  ): Promise<ConnectionPage> {
+  execute({
+    filter: { username, ...rest },
+    after,
+    limit,
+  }: SearchConnections): Promise<Page<NamedConnection>> {
     return reading(this.database, async (manager) => {
       const held = username === undefined ? undefined : await networksHeldBy(manager, username, rest);
       if (held?.length === 0) return { items: [], next: null };

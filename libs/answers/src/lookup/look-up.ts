@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { Injectable } from '@nestjs/common';
+import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { DataSource, type EntityManager } from 'typeorm';
 import {
   ActivityLog,
@@ -42,9 +42,18 @@ import { type Circumstances, warningsFor } from './warnings';
 /** From each store. Only a look-up with no port comes near it. */
 export const MOST_RECORDS = 20_000;
 
-/** Who held this public address and port at this time? */
-@Injectable()
-export class Lookups {
+/** Who held this public address and port at this time? A command, because the answer is kept. */
+export class LookUp extends Command<Answer> {
+  constructor(
+    readonly request: LookupRequest,
+    readonly askedBy: string,
+  ) {
+    super();
+  }
+}
+
+@CommandHandler(LookUp)
+export class LookUpHandler implements ICommandHandler<LookUp> {
   constructor(
     private readonly database: DataSource,
     private readonly live: LiveRecords,
@@ -54,7 +63,7 @@ export class Lookups {
   ) {}
 
   /** The answer is stored before it is returned: one that could not be kept is not given. */
-  async answer(request: LookupRequest, askedBy: string): Promise<Answer> {
+  async execute({ request, askedBy }: LookUp): Promise<Answer> {
     const { question, reference } = readLookupRequest(request);
     // Redis first: records only ever move from there to PostgreSQL, so none can slip between the two reads.
     const [backlog, live] = await this.readLive(question);

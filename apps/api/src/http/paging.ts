@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import type { Page, Position } from '#libs/database';
+import { InvalidInput, readWholeNumber } from '#libs/domain';
+import { readBy } from './validation';
+
+export const LARGEST_PAGE = 1000;
+const LAST_INSTANT = Date.UTC(9001, 0);
+
+/** `tie` is what the listing's tie-breaker looks like, so that a cursor from another listing is refused. */
+function readCursor(field: string, text: string, tie: RegExp): Position {
+  const [, at, rest = ''] = /^(\d{1,15}) (.*)$/.exec(Buffer.from(text, 'base64url').toString()) ?? [];
+  if (Number(at) < LAST_INSTANT && tie.test(rest)) return { at: Number(at), tie: rest };
+  throw new InvalidInput(field, 'must be the nextCursor of the page before');
+}
+
+export const pagingFields = (
+  tie: RegExp,
+): {
+  limit: z.ZodPrefault<z.ZodType<number, string>>;
+  cursor: z.ZodOptional<z.ZodType<Position, string>>;
+} => ({
+  limit: readBy((field, text) => readWholeNumber(field, text, 1, LARGEST_PAGE))
+    .prefault('100')
+    .describe(`Items on a page, up to ${LARGEST_PAGE}.`),
+  cursor: readBy((field, text) => readCursor(field, text, tie))
+    .optional()
+    .describe('The nextCursor of the page before.'),
+});
+
+export const listOf = <Item extends z.ZodType>(
+  item: Item,
+): z.ZodObject<{ items: z.ZodArray<Item>; nextCursor: z.ZodNullable<z.ZodString> }> =>
+  z.object({
+    items: z.array(item),
+    nextCursor: z
+      .string()
+      .nullable()
+      .describe('Null on the last page. Any other page may be short, or empty.'),
+  });
+
+export const presentPage = <Found, Item>(
+  { items, next }: Page<Found>,
+  present: (found: Found) => Item,
+): { items: Item[]; nextCursor: string | null } => ({
+  items: items.map(present),
+  nextCursor: next && Buffer.from(`${next.at} ${next.tie}`).toString('base64url'),
+});

@@ -1,0 +1,43 @@
+import { createZodValidationPipe } from 'nestjs-zod';
+import { z } from 'zod';
+import { InvalidInput } from '#libs/domain';
+
+export const LARGEST_BODY = 16 * 1024;
+
+/** Zod's messages, reworded to follow a field's name as the readers' own do. */
+z.config({
+  customError: (issue) => {
+    if (issue.input === undefined) return 'is required';
+    if (Array.isArray(issue.input)) return 'must be one value, given once';
+    if (issue.code === 'invalid_type') return `must be a ${issue.expected}`;
+    if (issue.code === 'too_big') return `must have at most ${issue.maximum} characters`;
+    return issue.code === 'invalid_union' ? 'must be a number or a string' : undefined;
+  },
+});
+
+/** A misspelt field is refused, because leaving it out would widen the search and could change the answer. */
+export function invalidInput(error: unknown): InvalidInput {
+  const issues = error instanceof z.ZodError ? error.issues : [];
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  if (issue?.code === 'unrecognized_keys') {
+    return new InvalidInput(String(issue.keys[0]).slice(0, 100), 'is not a field of this request: see /docs');
+  }
+  if (issue?.path.length) return new InvalidInput(issue.path.join('.'), issue.message);
+  return new InvalidInput('body', 'must be a JSON object, sent as Content-Type: application/json');
+}
+
+export const ValidationPipe = createZodValidationPipe({ createValidationException: invalidInput });
+
+/** A field of a query, read by one of the domain's readers. */
+export const readBy = <Value>(read: (field: string, text: string) => Value): z.ZodType<Value, string> =>
+  z.string().transform((text, context) => {
+    try {
+      return read('', text);
+    } catch (error) {
+      if (!(error instanceof InvalidInput)) throw error;
+      context.addIssue(error.problem);
+      return z.NEVER;
+    }
+  });
+
+export const instant = z.string().meta({ format: 'date-time', example: '2026-03-04T14:05:09.000Z' });

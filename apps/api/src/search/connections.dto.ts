@@ -1,0 +1,53 @@
+import { createZodDto } from 'nestjs-zod';
+import { z } from 'zod';
+import type { NamedConnection } from '#libs/answers';
+import { isoOrNull, timeSourceOf } from '#libs/domain';
+import { listOf } from '../http/paging';
+import { instant } from '../http/validation';
+
+const connection = z.object({
+  username: z
+    .string()
+    .nullable()
+    .describe('Who held the private address at the start; null if nobody, or several.'),
+  started: instant.nullable(),
+  ended: instant.nullable(),
+  protocol: z.int(),
+  privateIp: z.string(),
+  privatePort: z.int(),
+  publicIp: z.string().nullable(),
+  publicPort: z.int().nullable(),
+  destinationIp: z.string().nullable(),
+  destinationPort: z.int().nullable(),
+  bytes: z.number().nullable().describe('Both directions together.'),
+  kind: z.enum(['connection', 'translation']).describe('A device may log one flow as both.'),
+  connectionId: z.string().nullable(),
+  deviceId: z.int(),
+  device: z.string(),
+  timeSource: z.enum(['device', 'arrival', 'doubtful']),
+});
+
+export class ConnectionList extends createZodDto(listOf(connection)) {}
+
+export const presentConnection = ({
+  record,
+  username,
+  device,
+}: NamedConnection): z.infer<typeof connection> => ({
+  username,
+  started: isoOrNull(record.started),
+  ended: isoOrNull(record.ended),
+  protocol: record.protocol,
+  privateIp: record.privateIp,
+  privatePort: record.privatePort,
+  publicIp: record.publicIp,
+  publicPort: record.publicPort,
+  destinationIp: record.destinationIp,
+  destinationPort: record.destinationPort,
+  bytes: record.bytes,
+  kind: record.kind,
+  connectionId: record.id,
+  deviceId: record.deviceId,
+  device,
+  timeSource: timeSourceOf(record),
+});

@@ -1,0 +1,46 @@
+import { createZodDto } from 'nestjs-zod';
+import { z } from 'zod';
+import { mainAddress } from '#libs/database';
+import { iso, isoOrNull, onlineUntil, type StoredSession } from '#libs/domain';
+import { listOf } from '../http/paging';
+import { instant } from '../http/validation';
+
+const session = z.object({
+  username: z.string().nullable(),
+  sessionId: z.string(),
+  macAddress: z.string().nullable(),
+  privateIp: z.string().nullable().describe('The last address it had, IPv4 before IPv6.'),
+  started: instant,
+  ended: instant.nullable().describe('Null while open.'),
+  uploadBytes: z.number(),
+  downloadBytes: z.number(),
+  nas: z.string(),
+  lastSeen: instant,
+  online: z.boolean().describe('Open, and heard from lately.'),
+  terminateCause: z.string().nullable(),
+  addresses: z
+    .array(z.object({ address: z.string(), from: instant, to: instant.nullable() }))
+    .describe('Every address and prefix it has had.'),
+});
+
+export class SessionList extends createZodDto(listOf(session)) {}
+
+export const presentSession = (stored: StoredSession): z.infer<typeof session> => ({
+  username: stored.details.username ?? null,
+  sessionId: stored.sessionId,
+  macAddress: stored.details.macAddress ?? null,
+  privateIp: mainAddress(stored),
+  started: iso(stored.started),
+  ended: isoOrNull(stored.ended),
+  uploadBytes: Number(stored.uploadBytes),
+  downloadBytes: Number(stored.downloadBytes),
+  nas: stored.nas,
+  lastSeen: iso(stored.lastSeen),
+  online: stored.ended === null && onlineUntil(stored) > Date.now(),
+  terminateCause: stored.details.terminateCause ?? null,
+  addresses: stored.addresses.map(({ network, from, left }) => ({
+    address: network,
+    from: iso(from),
+    to: isoOrNull(left?.by ?? stored.ended),
+  })),
+});

@@ -1,0 +1,41 @@
+import { Controller, Get, ServiceUnavailableException } from '@nestjs/common';
+import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import { createZodDto } from 'nestjs-zod';
+import { DataSource } from 'typeorm';
+import { z } from 'zod';
+import { APP_NAMES } from '#libs/config';
+import { Presence } from '#libs/queue';
+import { ApiProblems } from '../http/problem.dto';
+import { OpenToAll } from '../sign-in/token.strategy';
+
+class Health extends createZodDto(z.object({ status: z.literal('ok') })) {}
+
+@ApiTags('Health')
+@ApiProblems()
+@Controller('health')
+export class HealthController {
+  constructor(
+    private readonly database: DataSource,
+    private readonly presence: Presence,
+  ) {}
+
+  @Get('live')
+  @OpenToAll()
+  @ApiOperation({ summary: 'Whether this process runs' })
+  @ApiOkResponse({ type: Health })
+  live(): Health {
+    return { status: 'ok' };
+  }
+
+  @Get('ready')
+  @OpenToAll()
+  @ApiOperation({ summary: 'Whether PostgreSQL, Redis and every app are up' })
+  @ApiOkResponse({ type: Health })
+  async ready(): Promise<Health> {
+    await this.database.query('SELECT');
+    const running = await this.presence.running();
+    const missing = APP_NAMES.filter((app) => running[app] === 0);
+    if (missing.length > 0) throw new ServiceUnavailableException(`Not running: ${missing.join(', ')}.`);
+    return { status: 'ok' };
+  }
+}

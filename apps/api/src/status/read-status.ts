@@ -1,0 +1,96 @@
+import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
+import { DataSource } from 'typeorm';
+import { ActivityLog, Devices, storedConnections } from '#libs/database';
+import { type Channel, iso, isoOrNull, SECOND } from '#libs/domain';
+import { ActiveSessions } from '#libs/live-state';
+import { AGENT_OUTCOMES, Backlog, type CounterName, Counters, Presence } from '#libs/queue';
+import type { ChannelCounts, Status } from './status.dto';
+
+const UNKNOWN_SENDERS_SHOWN = 100;
+
+type Counts = ReadonlyMap<CounterName, number>;
+
+function channelCounts(channel: Channel, agents: Counts, correlators: Counts): ChannelCounts {
+  const own = [...agents].flatMap(([name, count]) => {
+    const [prefix, outcome, reason] = name.split('.');
+    return prefix === channel ? { outcome, reason, count } : [];
+  });
+  const [queued = 0, filtered = 0, rejected = 0, dropped = 0] = AGENT_OUTCOMES.map((wanted) =>
+    own.filter(({ outcome }) => outcome === wanted).reduce((sum, { count }) => sum + count, 0),
+  );
+  return {
+    received: queued + filtered + rejected + dropped,
+    queued,
+    filtered,
+    rejected,
+    dropped,
+    applied: correlators.get(`${channel}.applied`) ?? 0,
+    ignored: correlators.get(`${channel}.ignored`) ?? 0,
+    unparsed: correlators.get(`${channel}.unparsed`) ?? 0,
+    reasons: Object.fromEntries(
+      own.filter(({ reason }) => reason).map(({ outcome, reason, count }) => [`${outcome}.${reason}`, count]),
+    ),
+  };
+}
+
+export class ReadStatus extends Query<Status> {}
+
+@QueryHandler(ReadStatus)
+export class ReadStatusHandler implements IQueryHandler<ReadStatus> {
+  constructor(
+    private readonly database: DataSource,
+    private readonly counters: Counters,
+    private readonly backlog: Backlog,
+    private readonly presence: Presence,
+    private readonly sessions: ActiveSessions,
+    private readonly devices: Devices,
+    private readonly activity: ActivityLog,
+  ) {}
+
+  async execute(): Promise<Status> {
+    // Read in the order a record travels: with no backlog, all that is counted as received is then stored too.
+    const received = await this.counters.read();
+    const backlog = await this.backlog.read();
+    const applied = await this.counters.read();
+    const stored = await storedConnections(this.database.manager);
+    const unknownSenders = await this.counters.unknownSenders(UNKNOWN_SENDERS_SHOWN);
+    return {
+      backlog: backlog.total,
+      waiting: { queue: backlog.queued, connections: backlog.connections, sessions: backlog.sessions },
+      setAside: { batches: backlog.failed, records: await this.activity.setAsideCount() },
+      syslog: channelCounts('syslog', received, applied),
+      radius: channelCounts('radius', received, applied),
+      connections: {
+        open: applied.get('halves.open') ?? 0,
+        closesWaiting: applied.get('halves.closed') ?? 0,
+        stored: stored.complete + stored.halves,
+        storedHalves: stored.halves,
+      },
+      sessions: await this.sessions.counts(Date.now()),
+      apps: await this.presence.running(),
+      devices: await this.deviceStates(),
+      unknownSenders: unknownSenders.map((sender) => ({ ...sender, lastSeen: iso(sender.lastSeen) })),
+    };
+  }
+
+  private async deviceStates(): Promise<Status['devices']> {
+    const devices = await this.devices.current();
+    const lastHeard = await this.activity.lastHeard();
+    const offsets = await this.activity.clockOffsets(
+      this.database.manager,
+      [...lastHeard.keys()],
+      Date.now(),
+    );
+    return devices.all.map(({ id, format, timeZone }) => {
+      const offset = offsets.get(id);
+      return {
+        id,
+        name: devices.label(id),
+        format,
+        timeZone,
+        lastHeard: isoOrNull(lastHeard.get(id) ?? null),
+        clockOffsetSeconds: offset === undefined ? null : Math.round(offset / SECOND),
+      };
+    });
+  }
+}
