@@ -1,0 +1,34 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { type AppName, type Environment, SUPERVISED, type ToSupervisor } from '#libs/config';
+import { SECOND } from '#libs/domain';
+import { mainFileOf } from '../app-files';
+import { KeptProcess } from '../servers/kept-process';
+
+/** Long enough for a signal that went to the whole group to have reached us too. */
+const SIGNAL_SPREAD = 250;
+
+function askToStop(child: ChildProcess): void {
+  if (child.connected) child.send('stop', () => undefined);
+}
+
+/** An app that is signalled by itself stops, and is started again. */
+export function keptApp(app: AppName, environment: Environment, stopping: AbortSignal): KeptProcess {
+  const spawn = (): ChildProcess => {
+    const child = fork(mainFileOf(app), {
+      env: { ...environment, [SUPERVISED]: '1' },
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+    });
+    return child.on('message', (message: ToSupervisor) => {
+      if (message === 'signalled') setTimeout(() => stopping.aborted || askToStop(child), SIGNAL_SPREAD);
+    });
+  };
+  return new KeptProcess({
+    name: app,
+    spawn,
+    ready: (child) =>
+      new Promise((ready) => child.on('message', (message) => message === 'ready' && ready())),
+    askToStop,
+    patience: 12 * SECOND,
+    explain: () => 'Its own message is above.',
+  });
+}
