@@ -1,0 +1,86 @@
+import type { Answer } from '#libs/answers';
+import { iso, SECOND } from '#libs/domain';
+import { RunningInstance } from '#libs/harness';
+import { type Target, type TrueConnection, Wire } from '#libs/simulator';
+import { watchCpu } from './cpu';
+import type { Traffic } from './traffic';
+
+export interface Measured {
+  radiusPerSecond: number;
+  eventsPerSecond: number;
+  /** Connections that were sent and are not in the table as complete rows. */
+  missing: number;
+  dropped: number;
+  bytesPerRow: number;
+  cpuPerEvent: [string, number][];
+  /** Sorted. */
+  lookupMilliseconds: number[];
+  wrongAnswers: number;
+}
+
+async function seconds(work: () => Promise<unknown>): Promise<number> {
+  const began = performance.now();
+  await work();
+  return (performance.now() - began) / SECOND;
+}
+
+async function lookUpAll(
+  instance: RunningInstance,
+  sample: TrueConnection[],
+): Promise<Pick<Measured, 'lookupMilliseconds' | 'wrongAnswers'>> {
+  const times: number[] = [];
+  let wrongAnswers = 0;
+  for (const { publicIp: ip, publicPort: port, protocol, started, username } of sample) {
+    const began = performance.now();
+    const answer = await instance.api<Answer>('/lookups', {
+      ip,
+      port,
+      protocol,
+      time: iso(started * SECOND),
+    });
+    times.push(performance.now() - began);
+    if (answer.verdict !== 'identified' || answer.candidates[0]?.username !== username) wrongAnswers++;
+  }
+  return { lookupMilliseconds: times.sort((a, b) => a - b), wrongAnswers };
+}
+
+/** One run on a new instance with default settings. The clock goes from the first byte to an empty backlog. */
+export async function measureIngest(
+  traffic: Traffic,
+  transport: Target['transport'],
+  rate: number,
+): Promise<Measured> {
+  const instance = await RunningInstance.create();
+  const interrupted = (): void => void instance.remove().finally(() => process.exit(1));
+  process.on('SIGINT', interrupted).on('SIGTERM', interrupted);
+  try {
+    await instance.up();
+    const wire = await Wire.to(instance.target(transport));
+    const radiusSeconds = await seconds(() => wire.send(traffic.accounting));
+    await instance.settled(0);
+
+    const cpu = watchCpu(instance.processes());
+    const syslogSeconds = await seconds(() =>
+      wire.send(traffic.lines, rate).then(() => instance.settled(traffic.lines.length, 600)),
+    );
+    const cpuPerEvent = cpu().map(([name, spent]): [string, number] => [name, spent / traffic.lines.length]);
+    wire.close();
+
+    const [table] = await instance.sql<{ rows: string; bytes: string }>(
+      `SELECT (SELECT count(*) FROM connections) AS rows,
+         (SELECT sum(pg_total_relation_size(relid)) FROM pg_partition_tree('connections')) AS bytes`,
+    );
+    return {
+      radiusPerSecond: traffic.accounting.length / radiusSeconds,
+      eventsPerSecond: traffic.lines.length / syslogSeconds,
+      missing: traffic.connections - Number(table?.rows),
+      dropped: (await instance.settled(0)).syslog.dropped,
+      bytesPerRow: Number(table?.bytes) / Number(table?.rows),
+      cpuPerEvent,
+      ...(await lookUpAll(instance, traffic.sample)),
+    };
+  } finally {
+    process.off('SIGINT', interrupted).off('SIGTERM', interrupted);
+    await instance.remove();
+  }
+}

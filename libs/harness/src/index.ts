@@ -1,0 +1,3 @@
+export * from './running-instance';
+export * from './waiting';
+export * from './free-port';

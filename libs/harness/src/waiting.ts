@@ -1,0 +1,15 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SECOND } from '#libs/domain';
+
+/** Polls until the probe gives something truthy, and returns that. */
+export async function until<Value>(
+  what: string,
+  probe: () => Value | Promise<Value>,
+  seconds = 90,
+): Promise<Exclude<Value, false | null | undefined>> {
+  for (const deadline = Date.now() + seconds * SECOND; Date.now() < deadline; await sleep(50)) {
+    const value = await probe();
+    if (value) return value as Exclude<Value, false | null | undefined>;
+  }
+  throw new Error(`Gave up waiting for ${what} after ${seconds} s`);
+}
