@@ -161,6 +161,12 @@ describe('addresses', () => {
     ['0.0.0.0', [tlv(8, 0)], {}],
     ['255.255.255.254', [tlv(8, 0xfffffffe)], {}],
     ['a netmask', [ADDRESS, tlv(9, 0xfffffff8)], { ipv4, subnet: ['100.64.0.0/29'] }],
+    ['the mask of a segment shared with neighbours', [ADDRESS, tlv(9, 0xffffff00)], { ipv4, subnet: [] }],
+    [
+      'a wide mask on the base of its subnet',
+      [tlv(8, 0x64400100), tlv(9, 0xffffff00)],
+      { ipv4: ['100.64.1.0'], subnet: ['100.64.1.0/24'] },
+    ],
     ['a host mask', [ADDRESS, tlv(9, 0xffffffff)], { ipv4, subnet: [] }],
     ['a mask of nearly everything', [ADDRESS, tlv(9, 0xff000000)], { ipv4, subnet: [] }],
     ['a mask with holes', [ADDRESS, tlv(9, 0xffff00ff)], { ipv4, subnet: [] }],

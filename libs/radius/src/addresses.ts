@@ -25,6 +25,12 @@ function subnetOf(address: string | undefined, mask: string | undefined): string
   return /^1*0+$/.test(bits) ? parseNetwork(`${address}/${bits.indexOf('0')}`) : null;
 }
 
+/** With DHCP the mask is that of the segment all neighbours share. A /24 or wider is taken so, unless its base is given. */
+function ownSubnet(address: string | undefined, mask: string | undefined): string | null {
+  const subnet = subnetOf(address, mask);
+  return subnet !== null && (prefixLength(subnet) > 24 || subnet.startsWith(`${address}/`)) ? subnet : null;
+}
+
 /** `192.0.2.8/29 0.0.0.0 1`, or Cisco's `192.0.2.8 255.255.255.248 0.0.0.0`. */
 function routedNetwork(route: string): string | null {
   const [target = '', second = ''] = route.trim().split(/ +/);
@@ -69,7 +75,7 @@ export function addressesOf(attributes: Attributes, isStop: boolean): Accounting
   const [mask] = attributes.addresses(Attr.FramedIpNetmask, 4);
   const shown: Record<AddressSlot, (string | null)[]> = {
     ipv4,
-    subnet: [subnetOf(ipv4[0], mask)],
+    subnet: [ownSubnet(ipv4[0], mask)],
     route: [Attr.FramedRoute, Attr.FramedIpv6Route]
       .flatMap((id) => attributes.unpaddedTexts(id))
       .map(routedNetwork),

@@ -7,7 +7,7 @@ import {
   LONGEST_TOLERANCE_SECONDS,
   WARNING_CODES,
 } from '#libs/answers';
-import { VERDICTS } from '#libs/domain';
+import { DOUBTS, VERDICTS } from '#libs/domain';
 import { instant } from '../http/validation';
 
 const numberOrText = z.union([z.number(), z.string()]).nullish();
@@ -81,7 +81,7 @@ const session = z.object({
 const evidence = z.object({
   translation: translation.nullable().describe("Null where the address was the subscriber's own."),
   session: session.nullable().describe('Null where no session held the private address.'),
-  doubts: z.array(z.enum(WARNING_CODES)).describe('Why this chain falls short of certain.'),
+  doubts: z.array(z.enum(DOUBTS)).describe('Why this chain falls short of certain.'),
 });
 
 const answer = z.object({

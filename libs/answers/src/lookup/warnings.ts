@@ -12,6 +12,8 @@ import type { BacklogState } from '#libs/queue';
 const FIXED = {
   'within-tolerance':
     'The record matches only within the tolerance: its logged times do not cover the moment.',
+  'start-unknown':
+    'No start was logged for the translation, so it may have begun under an earlier holder of the private address.',
   'end-unknown': 'No end was logged for the translation, so it may have ended before the moment.',
   'session-unconfirmed': 'No accounting record shows that the subscriber had the address at the moment.',
   'address-changed-hands': 'The private address passed to another subscriber while the translation lasted.',
@@ -96,7 +98,6 @@ export function warningsFor(
     backlog === null && 'live-state-unavailable',
     truncated && 'too-many-records',
     ...best.flatMap(({ doubts }) => doubts),
-    best.some(({ holding }) => holding?.slot === 'subnet') && 'by-subnet',
     verdict === 'none' && isPrivateAddress(question.ip) && 'private-address',
     askedWindow(question).from > now && 'future-time',
   ];

@@ -272,3 +272,17 @@ describe('an address given straight to a subscriber', () => {
     expect(ask({ radius: sessions, nat: [row(5000, 5100)] }, 5050)).toEqual(certainly('amber'));
   });
 });
+
+describe('what leaves room for another holder is never certain', () => {
+  test('a close with no start may have begun under an earlier holder', () => {
+    const nat = [{ ...row(1150, 1150), started: null }];
+    expect(ask({ radius: handover, nat }, 1150)).toEqual(probably('basil', 'start-unknown'));
+  });
+
+  test('a netmask may be that of a segment shared with neighbours', () => {
+    const radius = [
+      login('amber', 0).stop(500, { addresses: { ipv4: ['100.64.0.1'], subnet: ['100.64.0.0/29'] } }),
+    ];
+    expect(ask({ radius, nat: [row(100, 200)] }, 150)).toEqual(probably('amber', 'by-subnet'));
+  });
+});

@@ -20,8 +20,16 @@ export const VERDICTS = ['identified', 'ambiguous', 'unattributed', 'none'] as c
 export type Verdict = (typeof VERDICTS)[number];
 
 /** Why a chain of evidence falls short of certain. */
-export type Doubt =
-  'within-tolerance' | 'end-unknown' | 'session-unconfirmed' | 'address-changed-hands' | 'clock-doubtful';
+export const DOUBTS = [
+  'within-tolerance',
+  'start-unknown',
+  'end-unknown',
+  'session-unconfirmed',
+  'address-changed-hands',
+  'by-subnet',
+  'clock-doubtful',
+] as const;
+export type Doubt = (typeof DOUBTS)[number];
 
 /** One way from the public address to a holder. No mapping: the address was the subscriber's own. */
 export interface Chain {
@@ -54,6 +62,7 @@ const fits = (mapping: Mapping, question: Question): boolean =>
 
 function sessionDoubts({ holding, sure }: Holder, moments: number[]): Doubt[] {
   const doubts: Doubt[] = moments.every((moment) => covers(sure, moment)) ? [] : ['session-unconfirmed'];
+  if (holding.slot === 'subnet') doubts.push('by-subnet');
   return holding.session.timeDoubtful ? [...doubts, 'clock-doubtful'] : doubts;
 }
 
@@ -83,6 +92,7 @@ function chainsThrough(
   if (!covers(mapping.seen, question.at)) {
     doubts.push(mapping.ended === null && question.at > mapping.seen.to ? 'end-unknown' : 'within-tolerance');
   }
+  if (mapping.started === null && mapping.kind !== 'block') doubts.push('start-unknown');
   if (mapping.timeSource === 'doubtful') doubts.push('clock-doubtful');
   const through = (holder: Holder, ...more: Doubt[]): Chain => ({
     mapping,
