@@ -3,7 +3,7 @@ import { iso, SECOND } from '#libs/domain';
 import { RunningInstance } from '#libs/harness';
 import { type Target, type TrueConnection, Wire } from '#libs/simulator';
 import { watchCpu } from './cpu';
-import type { Traffic } from './traffic';
+import { linesOf, type Traffic } from './traffic';
 
 export interface Measured {
   radiusPerSecond: number;
@@ -61,9 +61,9 @@ export async function measureIngest(
 
     const cpu = watchCpu(instance.processes());
     const syslogSeconds = await seconds(() =>
-      wire.send(traffic.lines, rate).then(() => instance.settled(traffic.lines.length, 600)),
+      wire.send(linesOf(traffic), rate).then(() => instance.settled(traffic.events, 600)),
     );
-    const cpuPerEvent = cpu().map(([name, spent]): [string, number] => [name, spent / traffic.lines.length]);
+    const cpuPerEvent = cpu().map(([name, spent]): [string, number] => [name, spent / traffic.events]);
     wire.close();
 
     const [table] = await instance.sql<{ rows: string; bytes: string }>(
@@ -72,7 +72,7 @@ export async function measureIngest(
     );
     return {
       radiusPerSecond: traffic.accounting.length / radiusSeconds,
-      eventsPerSecond: traffic.lines.length / syslogSeconds,
+      eventsPerSecond: traffic.events / syslogSeconds,
       missing: traffic.connections - Number(table?.rows),
       dropped: (await instance.settled(0)).syslog.dropped,
       bytesPerRow: Number(table?.bytes) / Number(table?.rows),

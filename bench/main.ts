@@ -36,7 +36,7 @@ async function main(): Promise<void> {
   console.log(
     `${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}; the sender runs on them too.`,
   );
-  console.log(`${grouped(traffic.lines.length)} Cisco ASA events from ${grouped(SUBSCRIBERS)} subscribers.`);
+  console.log(`${grouped(traffic.events)} Cisco ASA events from ${grouped(SUBSCRIBERS)} subscribers.`);
   const runs = [
     { transport: 'tcp', rate: Infinity, least: TARGET, title: 'TCP, as fast as it is taken' },
     { transport: 'udp', rate: TARGET, least: 0, title: `UDP, sent at ${grouped(TARGET)} events/s` },

@@ -4,11 +4,14 @@ import { type Accounting, history, Isp, type TrueConnection } from '#libs/simula
 export const SUBSCRIBERS = 10_000;
 /** Of simulated time. It sets how many connections are open at once. */
 const CONNECTIONS_A_SECOND = 1000;
+const LINES_A_CHUNK = 500;
 const LOOKUPS = 300;
 
 export interface Traffic {
   connections: number;
-  lines: string[];
+  events: number;
+  /** Lines of syslog, a few hundred to a buffer: millions of strings would stall the sender in garbage collection. */
+  chunks: Buffer[];
   accounting: Accounting[];
   /** Spread evenly over the run. */
   sample: TrueConnection[];
@@ -16,7 +19,7 @@ export interface Traffic {
 
 /** Made beforehand, so that the clock measures HummingBird and not the simulator. With no DNS, every line is stored. */
 export function makeTraffic(connections: number): Traffic {
-  const traffic: Traffic = { connections, lines: [], accounting: [], sample: [] };
+  const traffic: Traffic = { connections, events: 2 * connections, chunks: [], accounting: [], sample: [] };
   const seconds = Math.ceil(connections / CONNECTIONS_A_SECOND);
   let made = 0;
   const isp = new Isp({
@@ -29,10 +32,16 @@ export function makeTraffic(connections: number): Traffic {
         traffic.sample.push(truth);
     },
   });
+  const lines: string[] = [];
+  const seal = (): number => traffic.chunks.push(Buffer.from(lines.splice(0).join('\n')));
   for (const emission of history(isp, seconds, connections)) {
-    // Through a buffer, to flatten the string now rather than while it is being sent.
-    if (typeof emission === 'string') traffic.lines.push(Buffer.from(emission).toString('latin1'));
-    else traffic.accounting.push(emission);
+    if (typeof emission !== 'string') traffic.accounting.push(emission);
+    else if (lines.push(emission) === LINES_A_CHUNK) seal();
   }
+  if (lines.length > 0) seal();
   return traffic;
+}
+
+export function* linesOf({ chunks }: Traffic): Generator<string> {
+  for (const chunk of chunks) yield* chunk.toString('latin1').split('\n');
 }

@@ -4,7 +4,7 @@ import { type Job, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
 import { SETTINGS, type Settings } from '#libs/config';
 import { messageOf, SECOND } from '#libs/domain';
-import { type Batch, BatchQueue, Keys, QUEUE_NAME, reportRedisError } from '#libs/queue';
+import { BatchQueue, Keys, type PackedBatch, QUEUE_NAME, reportRedisError, unpackBatch } from '#libs/queue';
 import { log, persist } from '#libs/telemetry';
 import { ApplyAccounting } from './accounting/apply-accounting';
 import { ApplyNatLogs } from './nat-logs/apply-nat-logs';
@@ -12,16 +12,16 @@ import { ApplyNatLogs } from './nat-logs/apply-nat-logs';
 /** Running a batch twice changes nothing, so a dead worker's job is handed on quickly, and many times if need be. */
 const TAKEOVER = { lockDuration: 5 * SECOND, stalledInterval: 2 * SECOND, maxStalledCount: 100 };
 
-function commandFor({ name, data }: Job<Batch>): Command<void> {
-  if (data.version === 1 && name === 'syslog') return new ApplyNatLogs(data);
-  if (data.version === 1 && name === 'radius') return new ApplyAccounting(data);
-  throw new RangeError(`this release cannot read a ${name} batch of version ${String(data.version)}`);
+function commandFor({ name, data }: Job<PackedBatch>): Command<void> {
+  if (name === 'syslog') return new ApplyNatLogs(unpackBatch(data));
+  if (name === 'radius') return new ApplyAccounting(unpackBatch(data));
+  throw new RangeError(`this release cannot read a batch of ${name}`);
 }
 
 /** Takes batches off the queue and runs them as commands. */
 @Injectable()
 export class Workers implements OnApplicationBootstrap, OnModuleDestroy {
-  private workers: Worker<Batch>[] = [];
+  private workers: Worker<PackedBatch>[] = [];
 
   constructor(
     @Inject(SETTINGS) private readonly settings: Settings,
@@ -35,7 +35,7 @@ export class Workers implements OnApplicationBootstrap, OnModuleDestroy {
     await this.queue.retryFailed();
     const options = { ...TAKEOVER, connection: this.redis, prefix: this.keys.shard };
     this.workers = Array.from({ length: this.settings.HB_CORRELATOR_WORKERS }, () =>
-      new Worker<Batch>(QUEUE_NAME, (job) => this.run(job), options)
+      new Worker<PackedBatch>(QUEUE_NAME, (job) => this.run(job), options)
         .on('error', reportRedisError)
         .on('failed', (job, error) =>
           log.error(
@@ -50,7 +50,7 @@ export class Workers implements OnApplicationBootstrap, OnModuleDestroy {
     await Promise.all(this.workers.map((worker) => worker.close()));
   }
 
-  private async run(job: Job<Batch>): Promise<void> {
+  private async run(job: Job<PackedBatch>): Promise<void> {
     await persist('apply a batch', () => this.commands.execute(commandFor(job)));
     log.debug({ batch: job.id, channel: job.name }, 'Applied a batch');
   }

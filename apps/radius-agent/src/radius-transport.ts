@@ -70,7 +70,7 @@ export class RadiusTransport extends AgentTransport {
       request.durable = true;
       reply();
     };
-    if (this.accept(address, packet.bytes.toString('base64'), whenQueued)) this.recent.set(key, request);
+    if (this.accept(address, packet.bytes.toString('latin1'), whenQueued)) this.recent.set(key, request);
   }
 
   private authentic(address: string, datagram: Buffer): Packet | null {

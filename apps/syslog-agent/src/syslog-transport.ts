@@ -20,7 +20,7 @@ export class SyslogTransport extends AgentTransport {
   private readonly tcp: TcpListener;
 
   constructor(@Inject(SETTINGS) settings: Settings, counters: Counters) {
-    super('syslog', { messages: 1000, linger: 50 }, settings, counters);
+    super('syslog', { messages: 2000, linger: 100 }, settings, counters);
     const { syslogUdp, syslogTcp } = listenersOf(settings);
     this.filter = new LineFilter(settings.HB_FILTER_PORTS, settings.HB_FILTER_PATTERNS);
     this.udp = new UdpListener(

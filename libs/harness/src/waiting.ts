@@ -7,7 +7,12 @@ export async function until<Value>(
   probe: () => Value | Promise<Value>,
   seconds = 90,
 ): Promise<Exclude<Value, false | null | undefined>> {
-  for (const deadline = Date.now() + seconds * SECOND; Date.now() < deadline; await sleep(50)) {
+  // Ever less often, so that asking does not slow down long work.
+  for (
+    const began = Date.now();
+    Date.now() < began + seconds * SECOND;
+    await sleep(20 + (Date.now() - began) / 50)
+  ) {
     const value = await probe();
     if (value) return value as Exclude<Value, false | null | undefined>;
   }

@@ -128,7 +128,6 @@ export class Batcher {
     for (let next: OpenBatch | undefined = first; next; next = this.next()) {
       const { openedAt, senders, samples } = next;
       const batch: Batch = {
-        version: 1,
         id: randomUUID(),
         openedAt,
         senders: [...senders.values()],

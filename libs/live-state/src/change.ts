@@ -1,3 +1,4 @@
+import { pack } from 'msgpackr';
 import { type CounterName, entryFields, type Keys, type StreamEntry, type StreamKind } from '#libs/queue';
 
 type Verb = 'HDEL' | 'HSET' | 'ZREM' | 'ZADD';
@@ -9,6 +10,9 @@ const ARGUMENTS_PER_COMMAND = 4000;
 export class Change {
   /** The stream's key, then the entry's fields. */
   entry: string[] = [];
+  /** Key and field in turn. Index entries go each to a hash of its own, so merging them would only cost. */
+  readonly unindexed: string[] = [];
+  readonly indexed: string[] = [];
   private readonly counts = new Map<CounterName, number>();
   private readonly writes: Record<Verb, Map<string, string[]>> = {
     HDEL: new Map(),
@@ -43,7 +47,12 @@ export class Change {
     this.entry = [this.keys.stream(kind), ...entryFields(entry)];
   }
 
-  commands(): string[][] {
+  /** MessagePack, which Redis's Lua reads at a fraction of the cost of JSON. */
+  packed(): Buffer {
+    return pack([this.commands(), this.unindexed, this.indexed]);
+  }
+
+  private commands(): string[][] {
     const commands: string[][] = [];
     for (const [verb, byKey] of Object.entries(this.writes)) {
       for (const [key, args] of byKey) {

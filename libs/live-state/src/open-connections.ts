@@ -62,8 +62,9 @@ export class OpenConnections {
         if (!known && !isOpen(record) && mayFollowPurged(record, purged)) out.push(line);
       }
       // Oldest first, which the purge relies on.
-      after.sort((a, b) => a.arrived - b.arrived);
-      out.push(...this.evict(change, after.splice(0, after.length - HALVES_PER_KEY), purged));
+      if (after.length > 1) after.sort((a, b) => a.arrived - b.arrived);
+      if (after.length > HALVES_PER_KEY)
+        out.push(...this.evict(change, after.splice(0, after.length - HALVES_PER_KEY), purged));
       this.replace(change, key, before, after);
     }
     return out;
@@ -118,22 +119,16 @@ export class OpenConnections {
   private replace(change: Change, key: string, before: WaitingHalf[], after: WaitingHalf[]): void {
     if (after.length > 0) change.setField(this.keys.halves, key, waitingValue(after));
     else if (before.length > 0) change.deleteField(this.keys.halves, key);
-    for (const { record } of before) {
-      change.count(isOpen(record) ? 'halves.open' : 'halves.closed', -1);
+    this.account(change, key, before, -1);
+    this.account(change, key, after, 1);
+  }
+
+  private account(change: Change, key: string, halves: WaitingHalf[], by: 1 | -1): void {
+    for (const { record } of halves) {
+      change.count(isOpen(record) ? 'halves.open' : 'halves.closed', by);
       if (!hasPublicSide(record)) continue;
-      change.deleteField(
-        this.keys.halvesAt(record.publicIp, record.publicPort),
-        `${record.publicPort} ${key}`,
-      );
-    }
-    for (const { record } of after) {
-      change.count(isOpen(record) ? 'halves.open' : 'halves.closed', 1);
-      if (!hasPublicSide(record)) continue;
-      change.setField(
-        this.keys.halvesAt(record.publicIp, record.publicPort),
-        `${record.publicPort} ${key}`,
-        '',
-      );
+      const index = by > 0 ? change.indexed : change.unindexed;
+      index.push(this.keys.halvesAt(record.publicIp, record.publicPort), `${record.publicPort} ${key}`);
     }
   }
 }

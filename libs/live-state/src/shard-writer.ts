@@ -32,7 +32,10 @@ const COMMIT = new Script<0 | 1>(`
 if redis.call('GET', KEYS[1]) ~= ARGV[1] then return 0 end
 redis.call('DEL', KEYS[1])
 if #ARGV > 4 then redis.call('XADD', ARGV[5], '*', unpack(ARGV, 6)) end
-for _, command in ipairs(cjson.decode(ARGV[4])) do redis.call(unpack(command)) end
+local call, commands, unindexed, indexed = redis.call, unpack(cmsgpack.unpack(ARGV[4]))
+for _, command in ipairs(commands) do call(unpack(command)) end
+for i = 1, #unindexed, 2 do call('HDEL', unindexed[i], unindexed[i + 1]) end
+for i = 1, #indexed, 2 do call('HSET', indexed[i], indexed[i + 1], '') end
 if ARGV[2] ~= '' then
   redis.call('ZADD', KEYS[2], ARGV[3], ARGV[2])
   redis.call('ZREMRANGEBYRANK', KEYS[2], 0, -${BATCHES_REMEMBERED + 1})
@@ -70,10 +73,10 @@ export class ShardWriter {
       try {
         await decide(change);
       } catch (error) {
-        await COMMIT.run(this.redis, keys, [token, '', 0, '[]']);
+        await COMMIT.run(this.redis, keys, [token, '', 0, new Change(this.keys).packed()]);
         throw error;
       }
-      const args = [token, batchId, Date.now(), JSON.stringify(change.commands()), ...change.entry];
+      const args = [token, batchId, Date.now(), change.packed(), ...change.entry];
       if (await COMMIT.run(this.redis, keys, args)) return;
     }
   }

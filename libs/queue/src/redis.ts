@@ -69,7 +69,7 @@ export class Script<Result> {
     this.sha = createHash('sha1').update(source).digest('hex');
   }
 
-  async run(redis: Redis, keys: string[], args: (string | number)[]): Promise<Result> {
+  async run(redis: Redis, keys: string[], args: (string | number | Buffer)[]): Promise<Result> {
     try {
       return (await redis.evalsha(this.sha, keys.length, ...keys, ...args)) as Result;
     } catch (error) {

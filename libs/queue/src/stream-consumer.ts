@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { OnApplicationBootstrap, OnModuleDestroy } from '@nestjs/common';
 import type { Redis } from 'ioredis';
 import type { Settings } from '#libs/config';
@@ -19,6 +20,8 @@ type RawEntry = [id: string, fields: string[] | null];
 const ABANDONED_AFTER = 10 * SECOND;
 const WAIT_FOR_ENTRIES = 500;
 const LINES_PER_WRITE = 20_000;
+/** A write costs a dozen statements however few its rows, so while records flow they are left to gather. */
+const BETWEEN_READS = 200;
 
 /** Reads one stream as a member of its group. An entry is deleted only after it is stored or set aside. */
 export abstract class StreamConsumer implements OnApplicationBootstrap, OnModuleDestroy {
@@ -55,6 +58,7 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
 
   private async consume(): Promise<void> {
     const raw = await this.read();
+    const readAt = Date.now();
     let chunk: StreamEntry[] = [];
     let ids: string[] = [];
     let lines = 0;
@@ -73,6 +77,8 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
       log.debug({ entries: ids.length, records: lines }, 'Stored a batch');
       [chunk, ids, lines] = [[], [], 0];
     }
+    const caughtUp = raw.length > 0 && raw.length < this.settings.HB_CONSUMER_ENTRIES;
+    if (caughtUp) await sleep(Math.max(0, readAt + BETWEEN_READS - Date.now()));
   }
 
   private async read(): Promise<RawEntry[]> {

@@ -1,4 +1,5 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { constants, getPriority, setPriority } from 'node:os';
 import { type AppName, type Environment, SUPERVISED, type ToSupervisor } from '#libs/config';
 import { SECOND } from '#libs/domain';
 import { mainFileOf } from '../app-files';
@@ -6,6 +7,15 @@ import { KeptProcess } from '../servers/kept-process';
 
 /** Long enough for a signal that went to the whole group to have reached us too. */
 const SIGNAL_SPREAD = 250;
+
+/** They hold whole batches while they work, which a small young generation would copy again and again. */
+const BULK_APPS: AppName[] = ['correlator', 'syslog-consumer'];
+const ROOMY_YOUNG_HEAP = ['--min-semi-space-size=32', '--max-semi-space-size=32'];
+
+/** Their work waits safely in Redis, and a datagram that an agent is too late for is lost. */
+function giveWay({ pid }: ChildProcess): void {
+  if (pid !== undefined) setPriority(pid, Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
+}
 
 function askToStop(child: ChildProcess): void {
   if (child.connected) child.send('stop', () => undefined);
@@ -16,8 +26,10 @@ export function keptApp(app: AppName, environment: Environment, stopping: AbortS
   const spawn = (): ChildProcess => {
     const child = fork(mainFileOf(app), {
       env: { ...environment, [SUPERVISED]: '1' },
+      execArgv: BULK_APPS.includes(app) ? ROOMY_YOUNG_HEAP : [],
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     });
+    if (BULK_APPS.includes(app)) giveWay(child);
     return child.on('message', (message: ToSupervisor) => {
       if (message === 'signalled') setTimeout(() => stopping.aborted || askToStop(child), SIGNAL_SPREAD);
     });

@@ -17,8 +17,8 @@ export class AccountingReader {
 
   async read({ address, messages, delays }: SenderMessages, openedAt: number): Promise<void> {
     const sender = await this.devices.identify(address);
-    for (const [index, encoded] of messages.entries()) {
-      const content = Buffer.from(encoded, 'base64');
+    for (const [index, text] of messages.entries()) {
+      const content = Buffer.from(text, 'latin1');
       const message = {
         source: address,
         deviceId: sender.id,
