@@ -110,10 +110,13 @@ describe('the response', () => {
     expect(respond(ofLength(4096)).subarray(20)).toEqual(ofLength(4096).subarray(20));
   });
 
-  test.each([
-    ['a signed request', withAuthenticator(signed(4, [tlv(33, 'p')]))],
-    ['a Status-Server', signed(12, [tlv(33, 'p')], NONCE)],
-  ])('to %s is signed', (_, packet) => {
+  test('to a signed request is not signed', () => {
+    const packet = withAuthenticator(signed(4, [tlv(33, 'p')]));
+    expect(respond(packet)).toEqual(expected(packet, [tlv(33, 'p')]));
+  });
+
+  test('to a Status-Server is signed', () => {
+    const packet = signed(12, [tlv(33, 'p')], NONCE);
     expect(respond(packet)).toEqual(expected(packet, [tlv(33, 'p')], signed));
   });
 });

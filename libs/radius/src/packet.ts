@@ -84,14 +84,17 @@ export function isAuthentic(packet: Packet, secret: string): boolean {
   return signatureOf(packet) === undefined || signatureHolds(packet, copy, secret);
 }
 
-/** The Accounting-Response, with every Proxy-State echoed in order, and signed if the request was. */
+/**
+ * The Accounting-Response, with every Proxy-State echoed in order. Only the one to a Status-Server carries a
+ * Message-Authenticator: for accounting no RFC defines it, and FreeRADIUS refuses the usual computation.
+ */
 export function responseTo(packet: Packet, secret: string): Buffer {
   const request = {
     code: 'Accounting-Request',
     identifier: packet.bytes.readUInt8(1),
     length: packet.bytes.length,
     authenticator: authenticatorOf(packet),
-    attributes: { 'Message-Authenticator': signatureOf(packet) },
+    attributes: packet.code === Code.StatusServer ? { 'Message-Authenticator': signatureOf(packet) } : {},
     raw_attributes: packet.attributes
       .filter(({ type }) => type === PROXY_STATE)
       .map(({ type, value }) => [type, value]),
