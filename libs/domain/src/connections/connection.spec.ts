@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { arrivalsOf, seeded } from '../values/arrivals.fixtures';
 import { reconcileConnection, reconcileConnections, widestSlack } from './connection';
-import { endFlags, Flag, startFlags } from './connection-record';
-import { built, ICMP, row, teardown, TRANSLATION } from './connection.fixtures';
+import { endFlags, startFlags } from './connection-record';
+import { built, ICMP, row, teardown, TRANSLATION, logs, PAIRED, reversed } from './connection.fixtures';
 import { recordLine } from './record-line';
 
 const lines = (records) => records.map(recordLine).sort();
@@ -10,14 +10,6 @@ const expectResult = (records, wanted) => {
   expect(lines(reconcileConnections(records))).toEqual(lines(wanted));
   expect(lines(reconcileConnections(records.toReversed()))).toEqual(lines(wanted));
 };
-const reversed = (record) => ({
-  ...record,
-  privateIp: record.destinationIp,
-  privatePort: record.destinationPort,
-  destinationIp: record.privateIp,
-  destinationPort: record.privatePort,
-});
-const PAIRED = { ...ICMP, flags: Flag.PairedByOrder };
 
 describe('a close with a duration', () => {
   test('joins its open, whichever came first', () => {
@@ -117,9 +109,9 @@ describe('a close with no duration', () => {
     expectResult(halves, halves);
   });
 
-  test('joins an open of the same second, unless an earlier one waits', () => {
+  test('joins an open of the same second, even if an earlier one waits', () => {
     expectResult([built(5, ICMP), row(null, 5, ICMP)], [row(5, 5, PAIRED)]);
-    expectResult([built(0, ICMP), built(5, ICMP), row(null, 5, ICMP)], [row(0, 5, PAIRED), built(5, ICMP)]);
+    expectResult([built(0, ICMP), row(null, 5, ICMP), built(5, ICMP)], [built(0, ICMP), row(5, 5, PAIRED)]);
   });
 
   test('is paired afresh when records turn up in between', () => {
@@ -136,42 +128,6 @@ describe('a close with no duration', () => {
 });
 
 describe('any order, repeats and steps', () => {
-  const life = fc.record({
-    style: fc.constantFrom('tcp', 'icmp', 'translation'),
-    gap: fc.integer({ min: 5, max: 40 }),
-    length: fc.oneof(fc.nat(3), fc.nat(200_000)),
-    rounding: fc.nat(1),
-    // Few values, so that ids wrap and flows live again.
-    id: fc.constantFrom('0', '4294967295'),
-    privateIp: fc.constantFrom('100.64.0.7', '100.64.0.8'),
-    publicPort: fc.constantFrom(2000, 2001),
-    turned: fc.boolean(),
-    lost: fc.constantFrom(null, null, 'open', 'close'),
-  });
-
-  function logsOf(lives) {
-    let now = 0;
-    return lives.map(({ style, gap, length, rounding, id, privateIp, publicPort, turned, lost }) => {
-      // An id does not come round to the same endpoints within the drift that a long duration is allowed.
-      const start = now + gap + (style === 'tcp' ? 25 : 0);
-      const end = (now = start + length);
-      const implied = Math.min(start + rounding, end);
-      const flow = { id, privateIp, publicPort, ...{ tcp: {}, icmp: ICMP, translation: TRANSLATION }[style] };
-      const [close, whole] = {
-        tcp: [(turned ? reversed : (same) => same)(teardown(implied, end, flow)), row(start, end, flow)],
-        icmp: [row(null, end, flow), row(start, end, { ...flow, ...PAIRED })],
-        translation: [row(implied, end, flow), row(implied, end, flow)],
-      }[style];
-      const open = built(start, flow);
-      return {
-        open,
-        close,
-        whole,
-        kept: lost === 'open' ? [close] : lost === 'close' ? [open] : [open, close],
-      };
-    });
-  }
-  const logs = fc.array(life, { minLength: 1, maxLength: 8 }).map(logsOf);
   const stepwise = (steps) => steps.reduce((held, step) => reconcileConnections([...held, ...step]), []);
 
   test('give one row for each life when nothing is lost', () => {

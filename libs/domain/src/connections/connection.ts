@@ -107,16 +107,19 @@ function pairByDuration(records: ConnectionRecord[]): ConnectionRecord[] {
   return [...rows, ...halves.filter((half) => !isStray(half))];
 }
 
-/** `halves` are of one flow, in time order. Within one instant a close first ends what was open before. */
+/**
+ * `halves` are of one flow, in time order. An open and a close of one instant are each other's, as a ping's
+ * are. So such a row never depends on an earlier record, which the stores could not find from its time.
+ */
 function pairFlowByOrder(halves: ConnectionRecord[]): ConnectionRecord[] {
   const result: ConnectionRecord[] = [];
   let waiting: OpenHalf | undefined;
   for (const instant of groupBy(halves, firstSeen).values()) {
     const opens = instant.filter(isOpen);
     for (const close of instant.filter((half) => !isOpen(half))) {
-      const open = waiting ?? opens.shift();
+      const open = opens.shift() ?? waiting;
       result.push(open ? join(open, close, Flag.PairedByOrder) : close);
-      waiting = undefined;
+      if (open === waiting) waiting = undefined;
     }
     for (const open of opens) {
       if (waiting) result.push(waiting);

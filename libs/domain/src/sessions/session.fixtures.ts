@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { PRIVATE } from '../connections/connection.fixtures';
 import { t } from '../time/time.fixtures';
 import { groupBy } from '../values/group-by';
@@ -55,3 +56,24 @@ export function storedSessions(records) {
 }
 
 export const holdingsFrom = (records) => storedSessions(records).flatMap(holdingsOf);
+
+export const OTHER = '100.64.0.8';
+export const WRAP = 2 ** 32;
+export const narrow = (total) => ({ upload: { total: String(total), wrapsAt: String(WRAP) } });
+
+// Starts that collide, nearly collide and differ, with times close enough to tie.
+export const recordOfOneId = fc
+  .record({
+    status: fc.constantFrom('start', 'interim', 'stop'),
+    started: fc.constantFrom(0, 1, 20, 40, 100),
+    age: fc.constantFrom(0, 1, 20, 40, 100),
+    timed: fc.constantFrom(true, true, true, false),
+    ip: fc.constantFrom(PRIVATE, OTHER, null),
+    details: fc.constantFrom({ username: 'amber' }, { username: 'amber' }, { username: 'basil' }, {}),
+    total: fc.constantFrom(0, 5, 4e9),
+  })
+  .map(({ status, started, age, timed, total, ...fields }) =>
+    status === 'start'
+      ? accounting(status, started, null, fields)
+      : accounting(status, started + age, timed ? age : null, { ...fields, ...narrow(total) }),
+  );

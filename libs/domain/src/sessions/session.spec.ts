@@ -5,13 +5,20 @@ import { arrivalsOf, seeded } from '../values/arrivals.fixtures';
 import { accountingFingerprint } from './accounting-record';
 import { subscriberOf } from './holding';
 import { applyAccounting, foldAccounting, onlineUntil, replayPoint } from './session';
-import { accounting, holdingsFrom, login, stay, storedSessions } from './session.fixtures';
+import {
+  accounting,
+  holdingsFrom,
+  login,
+  stay,
+  storedSessions,
+  narrow,
+  OTHER,
+  recordOfOneId,
+  WRAP,
+} from './session.fixtures';
 
-const OTHER = '100.64.0.8';
-const WRAP = 2 ** 32;
 const amber = login('amber', 0, { sessionId: 'a1' });
 const fold = (...records) => foldAccounting([], records);
-const narrow = (total) => ({ upload: { total: String(total), wrapsAt: String(WRAP) } });
 const wide = (total) => ({ upload: { total: String(total), wrapsAt: null } });
 
 describe('which records make one session', () => {
@@ -259,24 +266,8 @@ test('a replay goes back to the first record of every session that straddles it'
 });
 
 describe('any records of one id', () => {
-  // Starts that collide, nearly collide and differ, with times close enough to tie.
-  const record = fc
-    .record({
-      status: fc.constantFrom('start', 'interim', 'stop'),
-      started: fc.constantFrom(0, 1, 20, 40, 100),
-      age: fc.constantFrom(0, 1, 20, 40, 100),
-      timed: fc.constantFrom(true, true, true, false),
-      ip: fc.constantFrom(PRIVATE, OTHER, null),
-      details: fc.constantFrom({ username: 'amber' }, { username: 'amber' }, { username: 'basil' }, {}),
-      total: fc.constantFrom(0, 5, 4e9),
-    })
-    .map(({ status, started, age, timed, total, ...fields }) =>
-      status === 'start'
-        ? accounting(status, started, null, fields)
-        : accounting(status, started + age, timed ? age : null, { ...fields, ...narrow(total) }),
-    );
   const cases = fc
-    .array(record, { minLength: 1, maxLength: 10 })
+    .array(recordOfOneId, { minLength: 1, maxLength: 10 })
     .chain((records) => fc.tuple(fc.constant(records), arrivalsOf(records)));
   const byRef = (sessions) => sessions.toSorted((a, b) => a.ref.localeCompare(b.ref));
 

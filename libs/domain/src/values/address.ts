@@ -31,7 +31,11 @@ export function parseAddress(text: string): string | null {
 export const addressFromBytes = (bytes: Uint8Array): string | null =>
   parseAddress(ipaddr.fromByteArray([...bytes]).toString());
 
-export const addressBytes = (address: string): number[] => ipaddr.parse(address).toByteArray();
+export function addressBytes(address: string): number[] {
+  // A RangeError marks bad data, where the library's plain Error would be tried again for ever.
+  if (!ipaddr.isValid(address)) throw new RangeError('not an address');
+  return ipaddr.parse(address).toByteArray();
+}
 
 const widthOf = (address: string): number => (address.includes(':') ? 128 : 32);
 
