@@ -90,7 +90,11 @@ async function foldIntoSessions(manager: EntityManager, records: AccountingRecor
     const touched = sessions.find((session) => session.lastRecord >= since);
     if (touched) replays.set(key, { nas: touched.nas, sessionId: touched.sessionId, since });
   }
-  const replayed = groupBy(await recordsSince(manager, [...replays.values()]), sessionKey);
+  // A restart or a tunnel record may carry the same id.
+  const replayed = groupBy(
+    (await recordsSince(manager, [...replays.values()])).filter(isSessionRecord),
+    sessionKey,
+  );
 
   const after = [...fresh].flatMap(([key, group]) => {
     const since = replays.get(key)?.since ?? Infinity;
