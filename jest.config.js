@@ -6,7 +6,9 @@ const common = {
 };
 
 module.exports = {
-  testTimeout: 120_000,
+  testTimeout: 180_000,
+  // A system test keeps two cores busy by itself.
+  maxWorkers: 1,
   projects: [
     { ...common, displayName: 'unit', testMatch: ['<rootDir>/{apps,libs}/**/*.spec.ts'] },
     {

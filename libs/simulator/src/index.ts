@@ -1,3 +1,4 @@
+export * from './asa-lines';
 export * from './disorder';
 export * from './isp';
 export * from './radius-client';
