@@ -102,6 +102,15 @@ describe('access', () => {
   });
 });
 
+test('the OpenAPI document gives nullable fields their real types', async () => {
+  const text = await (await send('/docs-json')).text();
+  const { ConnectionList, LookupQuestion } = JSON.parse(text).components.schemas;
+  expect(text).not.toMatch(/"type":(?:\[|"")|x-nestjs/);
+  expect(ConnectionList.properties.nextCursor).toMatchObject({ type: 'string', nullable: true });
+  expect(LookupQuestion.properties.port).toMatchObject({ anyOf: [{ type: 'number' }, { type: 'string' }] });
+  expect(LookupQuestion.required).toEqual(['ip', 'time']);
+});
+
 describe('look-up', () => {
   const question = { ip: PUBLIC, port: 5000, time: at(105) };
 

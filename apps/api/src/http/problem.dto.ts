@@ -1,9 +1,9 @@
 import { ApiResponse, getSchemaPath, ApiExtraModels } from '@nestjs/swagger';
 import { applyDecorators } from '@nestjs/common';
-import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
+import { dto } from './dto';
 
-export class Problem extends createZodDto(
+export class Problem extends dto(
   z.object({
     type: z.string().meta({ example: 'about:blank' }),
     title: z.string().meta({ example: 'Bad Request' }),

@@ -1,4 +1,3 @@
-import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
 import {
   DEFAULT_TOLERANCE_SECONDS,
@@ -8,12 +7,13 @@ import {
   WARNING_CODES,
 } from '#libs/answers';
 import { DOUBTS, VERDICTS } from '#libs/domain';
+import { dto } from '../http/dto';
 import { instant } from '../http/validation';
 
 const numberOrText = z.union([z.number(), z.string()]).nullish();
 
 /** The shape alone. The values are read where the command line's are. */
-export class LookupQuestion extends createZodDto(
+export class LookupQuestion extends dto(
   z.strictObject({
     ip: z.string().meta({ description: 'The public address, IPv4 or IPv6.', example: '203.0.113.7' }),
     time: z.string().meta({
@@ -103,4 +103,4 @@ const answer = z.object({
   warnings: z.array(z.object({ code: z.enum(WARNING_CODES), message: z.string() })),
 });
 
-export class LookupAnswer extends createZodDto(answer) {}
+export class LookupAnswer extends dto(answer) {}

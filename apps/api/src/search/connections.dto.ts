@@ -1,7 +1,7 @@
-import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
 import type { NamedConnection } from '#libs/answers';
 import { isoOrNull, timeSourceOf } from '#libs/domain';
+import { dto } from '../http/dto';
 import { listOf } from '../http/paging';
 import { instant } from '../http/validation';
 
@@ -27,7 +27,7 @@ const connection = z.object({
   timeSource: z.enum(['device', 'arrival', 'doubtful']),
 });
 
-export class ConnectionList extends createZodDto(listOf(connection)) {}
+export class ConnectionList extends dto(listOf(connection)) {}
 
 export const presentConnection = ({
   record,

@@ -1,4 +1,3 @@
-import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
 import {
   readInstant,
@@ -8,6 +7,7 @@ import {
   readWholeNumber,
   type TimeRange,
 } from '#libs/domain';
+import { dto } from '../http/dto';
 import { pagingFields } from '../http/paging';
 import { readBy } from '../http/validation';
 
@@ -33,7 +33,7 @@ const common = {
 const inOrder = ({ from, to }: TimeRange): boolean => from <= to;
 const OUT_OF_ORDER = { path: ['to'], error: 'must not be before from' };
 
-export class ConnectionFilters extends createZodDto(
+export class ConnectionFilters extends dto(
   z
     .strictObject({
       ...common,
@@ -47,7 +47,7 @@ export class ConnectionFilters extends createZodDto(
     .refine(inOrder, OUT_OF_ORDER),
 ) {}
 
-export class SessionFilters extends createZodDto(
+export class SessionFilters extends dto(
   z
     .strictObject({ ...common, ...pagingFields(/^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/) })
     .refine(inOrder, OUT_OF_ORDER),

@@ -1,7 +1,7 @@
-import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
 import { mainAddress } from '#libs/database';
 import { iso, isoOrNull, onlineUntil, type StoredSession } from '#libs/domain';
+import { dto } from '../http/dto';
 import { listOf } from '../http/paging';
 import { instant } from '../http/validation';
 
@@ -23,7 +23,7 @@ const session = z.object({
     .describe('Every address and prefix it has had.'),
 });
 
-export class SessionList extends createZodDto(listOf(session)) {}
+export class SessionList extends dto(listOf(session)) {}
 
 export const presentSession = (stored: StoredSession): z.infer<typeof session> => ({
   username: stored.details.username ?? null,

@@ -1,14 +1,14 @@
 import { Controller, Get, ServiceUnavailableException } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import { createZodDto } from 'nestjs-zod';
 import { DataSource } from 'typeorm';
 import { z } from 'zod';
 import { APP_NAMES } from '#libs/config';
 import { Presence } from '#libs/queue';
+import { dto } from '../http/dto';
 import { ApiProblems } from '../http/problem.dto';
 import { OpenToAll } from '../sign-in/token.strategy';
 
-class Health extends createZodDto(z.object({ status: z.literal('ok') })) {}
+class Health extends dto(z.object({ status: z.literal('ok') })) {}
 
 @ApiTags('Health')
 @ApiProblems()

@@ -1,5 +1,5 @@
-import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
+import { dto } from '../http/dto';
 import { listOf, pagingFields } from '../http/paging';
 import { instant } from '../http/validation';
 
@@ -19,7 +19,7 @@ const counts = z.object({
 
 export type ChannelCounts = z.infer<typeof counts>;
 
-export class Status extends createZodDto(
+export class Status extends dto(
   z.object({
     backlog: z
       .int()
@@ -61,9 +61,9 @@ export class Status extends createZodDto(
   }),
 ) {}
 
-export class SamplePaging extends createZodDto(z.strictObject(pagingFields(/^\d{1,18}$/))) {}
+export class SamplePaging extends dto(z.strictObject(pagingFields(/^\d{1,18}$/))) {}
 
-export class SampleList extends createZodDto(
+export class SampleList extends dto(
   listOf(
     z.object({
       receivedAt: instant,
