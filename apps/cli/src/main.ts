@@ -21,7 +21,7 @@ import type { Simulation } from './simulate/simulation';
 const program = new Command('hummingbird')
   .description('Who held this public address and port at this time?')
   .option('--demo', 'use a simulated ISP, in a data directory of its own')
-  .configureHelp({ showGlobalOptions: true })
+  .configureHelp({ showGlobalOptions: true, subcommandTerm: (command) => command.name() })
   .showSuggestionAfterError();
 
 const isDemo = (): boolean => program.opts<{ demo?: true }>().demo === true;

@@ -5,15 +5,16 @@ import { condaHome, findProgram, isOnPath, isRoot, type Program } from './progra
 
 const atTerminal = (): boolean => process.stdin.isTTY && process.stderr.isTTY;
 
-function withApt({ debian }: Program): string {
+function withApt(...programs: Program[]): string {
+  const packages = programs.map(({ debian }) => debian).join(' ');
   const sudo = isRoot() ? '' : 'sudo ';
-  return `${sudo}apt-get update && ${sudo}DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ${debian}`;
+  return `${sudo}apt-get update && ${sudo}DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ${packages}`;
 }
 
 const quoted = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
 
 function withConda({ conda = '' }: Program): string {
-  const name = conda.replace(/[<>=]+/g, '-');
+  const name = conda.replace('>=', '-from-').replace('=', '-');
   return `micromamba create -y -r ${quoted(condaHome())} -n ${name} --override-channels -c conda-forge ${quoted(conda)}`;
 }
 
@@ -35,6 +36,16 @@ async function mayRun(title: string, command: string): Promise<boolean> {
   return /^(?:y|yes|)$/i.test(answer.trim());
 }
 
+export class MissingPrograms extends StartupError {
+  constructor(readonly programs: Program[]) {
+    const byApt = isOnPath('apt-get') || programs.some(({ conda }) => conda === undefined);
+    const command = byApt ? withApt(...programs) : programs.map(withConda).join(' && ');
+    super(
+      `Install ${programs.map(({ title }) => title).join(' and ')} with this command, and try again:\n  ${command}`,
+    );
+  }
+}
+
 /** The program's path: as found on the machine, or else after installing Debian's or conda-forge's build. */
 export async function requireProgram(program: Program): Promise<string> {
   let file = findProgram(program);
@@ -44,6 +55,5 @@ export async function requireProgram(program: Program): Promise<string> {
     if ((file = findProgram(program))) break;
   }
   if (file) return file;
-  const command = isOnPath('apt-get') || program.conda === undefined ? withApt(program) : withConda(program);
-  throw new StartupError(`${program.title} is needed. Install it, and try again:\n  ${command}`);
+  throw new MissingPrograms([program]);
 }

@@ -65,7 +65,7 @@ export async function runSimulation(
     await wire.send(past, simulation.rate, signal).finally(endProgress);
     if (example && !signal.aborted) {
       const { publicIp, publicPort, started, protocol, username } = example;
-      const command = `${lookupCommand} ${publicIp} ${publicPort} ${iso(started * SECOND)} --protocol ${protocol}`;
+      const command = `${lookupCommand} ${publicIp} ${publicPort} ${iso(started * SECOND).replace('.000', '')} --protocol ${protocol}`;
       process.stdout.write(`Try this look-up, whose true answer is ${username}:\n  ${command}\n`);
     }
     if (simulation.live)

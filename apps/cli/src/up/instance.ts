@@ -12,9 +12,11 @@ import {
 import { codeOf, SECOND } from '#libs/domain';
 import { Backlog, connectRedis, Keys } from '#libs/queue';
 import { log } from '#libs/telemetry';
+import { MissingPrograms } from '../servers/install';
 import type { KeptProcess } from '../servers/kept-process';
 import { privatePostgres } from '../servers/private-postgres';
 import { privateRedis } from '../servers/private-redis';
+import type { Program } from '../servers/programs';
 import { keptApp } from './kept-app';
 
 const PRIVATE_SERVERS = { DATABASE_URL: privatePostgres, REDIS_URL: privateRedis };
@@ -70,9 +72,16 @@ export class Instance {
   }
 
   private async startServers(): Promise<void> {
+    // Gathered, so that one command installs them all.
+    const missing: Program[] = [];
     for (const name of ['DATABASE_URL', 'REDIS_URL'] as const) {
       if (this.settings[name] !== undefined) continue;
-      const { url, server } = await PRIVATE_SERVERS[name](this.settings);
+      const prepared = await PRIVATE_SERVERS[name](this.settings).catch((error: unknown) => {
+        if (!(error instanceof MissingPrograms)) throw error;
+        missing.push(...error.programs);
+      });
+      if (!prepared || missing.length > 0) continue;
+      const { url, server } = prepared;
       this.stopping.throwIfAborted();
       this.servers.push(server);
       await server.start();
@@ -81,6 +90,7 @@ export class Instance {
         mode: 0o600,
       });
     }
+    if (missing.length > 0) throw new MissingPrograms(missing);
   }
 
   private async drain(): Promise<void> {

@@ -25,7 +25,7 @@ export async function up(environment: Environment, demo: boolean): Promise<void>
   try {
     await Promise.race([instance.start(), stopped]);
     if (stopping.signal.aborted) return;
-    process.stdout.write(greeting(settings));
+    process.stdout.write(greeting(settings, demo));
     if (demo) {
       runDemo(settings, stopping.signal).catch((error: unknown) => {
         if (!stopping.signal.aborted) log.error(`The demo's traffic has stopped: ${messageOf(error)}`);
