@@ -1,6 +1,6 @@
 import { type Channel, DeviceActivity, messageOf, type SampleReason, Samples } from '#libs/domain';
 import type { Change } from '#libs/live-state';
-import type { Batch, BatchNotes, CorrelatorOutcome } from '#libs/queue';
+import type { Batch, BatchNotes, CorrelatorOutcome, SenderMessages } from '#libs/queue';
 import { isBadData } from '#libs/telemetry';
 
 /** One message of a batch, and the device it came from. */
@@ -8,7 +8,8 @@ export interface Message {
   source: string;
   deviceId: number;
   receivedAt: number;
-  content: string | Buffer;
+  /** One character per byte. */
+  content: string;
 }
 
 /** What became of each message of a batch. Every message is counted exactly once. */
@@ -22,6 +23,20 @@ export class BatchOutcome {
     private readonly batch: Batch,
   ) {
     this.samples = new Samples(channel);
+  }
+
+  messagesOf({ address, messages, delays }: SenderMessages, deviceId: number): Message[] {
+    const { openedAt } = this.batch;
+    return messages.map((content, index) => ({
+      source: address,
+      deviceId,
+      receivedAt: openedAt + (delays[index] ?? 0),
+      content,
+    }));
+  }
+
+  filtered(deviceId: number, howMany: number): void {
+    if (howMany > 0) this.activity.count(deviceId, this.batch.openedAt, 'filtered', howMany);
   }
 
   /** An ignored message is proof too that its device was being heard. */

@@ -4,8 +4,6 @@ import type { SenderMessages } from '#libs/queue';
 import { Attributes, claimedNas, framePacket, HEADER_BYTES, readAccounting } from '#libs/radius';
 import type { BatchOutcome, Message } from '../batch-outcome';
 
-type PacketMessage = Message & { content: Buffer };
-
 /** Turns the packets of one batch into records. Each was answered, so each is kept, understood or not. */
 export class AccountingReader {
   readonly records: ReceivedAccounting[] = [];
@@ -15,16 +13,9 @@ export class AccountingReader {
     private readonly outcome: BatchOutcome,
   ) {}
 
-  async read({ address, messages, delays }: SenderMessages, openedAt: number): Promise<void> {
-    const sender = await this.devices.identify(address);
-    for (const [index, text] of messages.entries()) {
-      const content = Buffer.from(text, 'latin1');
-      const message = {
-        source: address,
-        deviceId: sender.id,
-        receivedAt: openedAt + (delays[index] ?? 0),
-        content,
-      };
+  async read(sent: SenderMessages): Promise<void> {
+    const sender = await this.devices.identify(sent.address);
+    for (const message of this.outcome.messagesOf(sent, sender.id)) {
       try {
         await this.take(message, sender);
       } catch (error) {
@@ -33,9 +24,9 @@ export class AccountingReader {
     }
   }
 
-  private async take(message: PacketMessage, sender: Device): Promise<void> {
+  private async take(message: Message, sender: Device): Promise<void> {
     const { source, receivedAt } = message;
-    const packet = framePacket(message.content);
+    const packet = framePacket(Buffer.from(message.content, 'latin1'));
     if ('reason' in packet) return this.outcome.unparsed(message, packet.reason, packet.detail);
     const attributes = new Attributes(packet.attributes);
     const nas = sender.relay ? claimedNas(attributes) : undefined;

@@ -23,7 +23,7 @@ export class ApplyAccountingHandler implements ICommandHandler<ApplyAccounting> 
   async execute({ batch }: ApplyAccounting): Promise<void> {
     const outcome = new BatchOutcome('radius', batch);
     const reader = new AccountingReader(this.devices, outcome);
-    for (const sender of batch.senders) await reader.read(sender, batch.openedAt);
+    for (const sender of batch.senders) await reader.read(sender);
     const { records } = reader;
     const lines = records.map((record) => JSON.stringify(record));
     const devices = await this.devices.recent();

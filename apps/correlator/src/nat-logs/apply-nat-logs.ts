@@ -23,7 +23,7 @@ export class ApplyNatLogsHandler implements ICommandHandler<ApplyNatLogs> {
   async execute({ batch }: ApplyNatLogs): Promise<void> {
     const outcome = new BatchOutcome('syslog', batch);
     const reader = new NatLogReader(this.devices, outcome);
-    for (const sender of batch.senders) await reader.read(sender, batch.openedAt);
+    for (const sender of batch.senders) await reader.read(sender);
     for (const [deviceId, format] of reader.newFormats) await this.devices.update(deviceId, { format });
     const byKey = groupBy(reader.connections, joinKey);
     await this.writer.write(batch.id, async (change) => {

@@ -42,19 +42,13 @@ export class NatLogReader {
     private readonly outcome: BatchOutcome,
   ) {}
 
-  async read({ address, messages, delays, filtered }: SenderMessages, openedAt: number): Promise<void> {
-    const sender = await this.devices.identify(address);
-    if (filtered > 0) this.outcome.activity.count(sender.id, openedAt, 'filtered', filtered);
+  async read(sent: SenderMessages): Promise<void> {
+    const sender = await this.devices.identify(sent.address);
+    this.outcome.filtered(sender.id, sent.filtered);
     const origins = new Map<string, Origin>();
-    for (const [index, content] of messages.entries()) {
-      const message = {
-        source: address,
-        deviceId: sender.id,
-        receivedAt: openedAt + (delays[index] ?? 0),
-        content,
-      };
+    for (const message of this.outcome.messagesOf(sent, sender.id)) {
       try {
-        const found = readNatLine(content);
+        const found = readNatLine(message.content);
         if (!found) {
           this.outcome.unparsed(message, 'unknown-format', 'the line is in no known NAT log format');
           continue;
