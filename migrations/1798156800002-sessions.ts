@@ -64,9 +64,12 @@ export class Sessions1798156800002 extends ForwardMigration {
     CREATE TABLE sessions_open PARTITION OF sessions FOR VALUES FROM ('infinity') TO (MAXVALUE) WITH (fillfactor = 70);
 
     -- Finds sessions by address and time. "during" is the widest span that the session's own records allow.
+    -- "shown" and "confirmed" are the first and last record with the address; null is the session's latest.
     CREATE TABLE address_intervals (
       session_ref uuid NOT NULL,
       held_from timestamptz NOT NULL,
+      shown timestamptz NOT NULL,
+      confirmed timestamptz,
       device_id integer NOT NULL,
       network inet NOT NULL,
       during tstzrange NOT NULL,

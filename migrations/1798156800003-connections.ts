@@ -45,10 +45,12 @@ export class Connections1798156800003 extends ForwardMigration {
       ALTER ended DROP NOT NULL,
       ALTER public_ip DROP NOT NULL,
       ALTER public_port DROP NOT NULL;
-    CREATE INDEX connection_halves_by_key ON connection_halves (join_key);
+    CREATE INDEX connection_halves_by_key ON connection_halves (join_key, seen);
     CREATE INDEX connection_halves_by_public ON connection_halves (public_ip, public_port, seen);
     CREATE INDEX connection_halves_by_private ON connection_halves (private_ip, seen);
-    CREATE INDEX connection_halves_by_time ON connection_halves (seen);
+    CREATE INDEX connection_halves_opens ON connection_halves (seen) WHERE ended IS NULL;
+    CREATE INDEX connection_halves_closes ON connection_halves
+      USING gist (tstzrange(coalesce(started, ended), ended, '[]')) WHERE ended IS NOT NULL;
     CREATE INDEX connection_halves_by_start ON connection_halves (device_id, started);
 
     -- Written in the transaction that writes the rows. Kinds are apart, as one flow may be logged as both.

@@ -8,22 +8,43 @@ export class Views1798156800005 extends ForwardMigration {
       (SELECT realm_id FROM device_realms WHERE device_id = device AND since <= moment ORDER BY since DESC LIMIT 1), 1
     );
 
+    CREATE VIEW address_claims AS
+    SELECT i.session_ref, i.device_id, i.network, i.during, i.held_from, i.shown, i.username,
+           coalesce(i.confirmed, s.last_seen) AS confirmed, s.details ->> 'imsi' AS imsi, s.nas, s.session_id,
+           coalesce(s.details ->> 'imsi', s.details ->> 'multiSessionId', s.session_id) AS family
+    FROM address_intervals i JOIN sessions s ON s.ref = i.session_ref;
+
     -- The one subscriber who held an address at a moment; null if nobody did, or more than one may have.
-    -- A claim lapses when another session takes the address after the claimant's last record.
+    -- It follows the domain's Holders: outside its own records, a claim yields to another session's.
     CREATE FUNCTION holder_at(device integer, address inet, moment timestamptz) RETURNS text
     LANGUAGE sql STABLE PARALLEL SAFE
     RETURN (
-      SELECT CASE WHEN count(DISTINCT coalesce(claim.username, '')) = 1 THEN min(claim.username) END
-      FROM address_intervals claim
-      JOIN sessions session ON session.ref = claim.session_ref
-      WHERE claim.network >>= address AND claim.during @> moment
+      SELECT CASE WHEN count(DISTINCT (claim.username, claim.imsi)) = 1 THEN min(claim.username) END
+      FROM address_claims claim
+      WHERE claim.network >>= address AND claim.during && tstzrange(date_trunc('second', moment), moment, '[]')
         AND realm_at(claim.device_id, moment) = realm_at(device, moment)
-        AND NOT EXISTS (
-          SELECT FROM address_intervals later
-          WHERE later.network = claim.network AND later.held_from > session.last_seen AND later.held_from <= moment
-            AND later.username IS DISTINCT FROM claim.username
-            AND realm_at(later.device_id, moment) = realm_at(device, moment)
-        )
+        AND (moment >= claim.shown AND date_trunc('second', moment) <= claim.confirmed OR NOT EXISTS (
+          SELECT FROM address_claims rival, LATERAL (
+            -- A claim reaches back to its session's start only if nobody gave the address up in between.
+            SELECT CASE WHEN EXISTS (
+              SELECT FROM address_claims gone
+              WHERE gone.network = rival.network AND gone.during && tstzrange(lower(rival.during), rival.shown, '[]')
+                AND gone.confirmed > lower(rival.during) AND gone.shown < rival.shown AND upper(gone.during) <= rival.shown
+                AND realm_at(gone.device_id, moment) = realm_at(device, moment)
+            ) THEN rival.shown ELSE rival.held_from END AS at
+          ) taken
+          WHERE rival.network = claim.network
+            AND rival.during && tstzrange(least(moment, claim.confirmed), CASE WHEN moment < claim.shown THEN claim.shown ELSE moment END, '[]')
+            AND realm_at(rival.device_id, moment) = realm_at(device, moment)
+            AND rival.session_ref <> claim.session_ref
+            AND NOT (rival.nas = claim.nas AND rival.session_id <> claim.session_id AND rival.family = claim.family)
+            AND CASE
+              WHEN moment < claim.shown
+                THEN rival.confirmed > moment AND rival.shown < claim.shown AND upper(rival.during) <= claim.shown
+              WHEN taken.at >= claim.confirmed AND taken.at > claim.held_from THEN taken.at <= moment
+              ELSE least(rival.confirmed, date_trunc('second', moment)) > claim.confirmed + interval '30 minutes'
+            END
+        ))
     );
 
     CREATE VIEW connection_log AS

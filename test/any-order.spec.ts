@@ -4,14 +4,18 @@ import {
   ConnectionWriter,
   openDatabase,
   Partitions,
+  rowsRelatedTo,
   searchConnections,
   searchSessions,
   SessionWriter,
 } from '#libs/database';
 import {
+  Flag,
   groupBy,
+  Holders,
   holdingsOf,
   isComplete,
+  iso,
   joinKey,
   parseRecordLine,
   reconcileConnections,
@@ -19,8 +23,14 @@ import {
 } from '#libs/domain';
 import { OpenConnections, ShardWriter } from '#libs/live-state';
 import { connectRedis, Keys, parseEntry } from '#libs/queue';
-import { ICMP, logs, row } from '../libs/domain/src/connections/connection.fixtures';
-import { accounting, recordOfOneId, storedSessions } from '../libs/domain/src/sessions/session.fixtures';
+import { ICMP, logs, PRIVATE, row } from '../libs/domain/src/connections/connection.fixtures';
+import {
+  accounting,
+  holdingsFrom,
+  login,
+  recordOfOneId,
+  storedSessions,
+} from '../libs/domain/src/sessions/session.fixtures';
 import { t } from '../libs/domain/src/time/time.fixtures';
 import { arrivalsOf, seeded } from '../libs/domain/src/values/arrivals.fixtures';
 import { emptyServers } from './support/servers';
@@ -43,6 +53,11 @@ afterAll(async () => {
 });
 
 const lines = (records) => records.map(recordLine).sort();
+const received = (record) => ({ ...record, receivedAt: record.at, nasTime: null, attributes: '' });
+const emptySessions = () =>
+  database.query(
+    'DELETE FROM accounting_records; DELETE FROM sessions; DELETE FROM address_intervals; DELETE FROM nas_restarts',
+  );
 const withArrivals = (records) => fc.tuple(fc.constant(records), arrivalsOf(records));
 
 /** A correlator and a consumer on keys of their own. */
@@ -123,6 +138,56 @@ test("any order of connections' records, with purges anywhere, is stored and rol
   );
 });
 
+test("a lost ping's half does not make the next ping read the flow's whole history", async () => {
+  await emptyConnections();
+  const paired = (started, ended) => row(started, ended, { ...ICMP, flags: Flag.PairedByOrder });
+  const [lost, stray] = [row(0, null, ICMP), row(null, 9000, ICMP)];
+  const writer = new ConnectionWriter(database, partitions);
+  await writer.write([
+    lost,
+    ...Array.from({ length: 2000 }, (_, index) => paired(100 + 2 * index, 101 + 2 * index)),
+  ]);
+  expect((await rowsRelatedTo(database.manager, [lost, paired(8000, 8000), stray])).length).toBeLessThan(10);
+  await writer.write([stray]);
+  expect(await database.query('SELECT FROM connection_halves')).toHaveLength(2);
+});
+
+test('the SQL view names the holder that a search does', async () => {
+  const session = fc.record({
+    started: fc.nat(9),
+    length: fc.nat(6),
+    sends: fc.subarray(['start', 'interim', 'stop'], { minLength: 1 }),
+    bare: fc.boolean(),
+  });
+  const writer = new SessionWriter(database, partitions);
+  await fc.assert(
+    fc.asyncProperty(fc.array(session, { minLength: 1, maxLength: 3 }), async (sessions) => {
+      await emptySessions();
+      const records = sessions.flatMap(({ started, length, sends, bare }, index) => {
+        const from = started * 1000 + index * 10;
+        const { start, interim, stop } = login(`user${index}`, from);
+        const all = {
+          start: start(bare ? { ip: null } : {}),
+          interim: interim(from + length * 500 + 1),
+          stop: stop(from + length * 1000 + 2),
+        };
+        return sends.map((status) => all[status]);
+      });
+      await writer.write(records.map(received));
+      const moments = Array.from({ length: 40 }, (_, index) => t(index * 450 + 5));
+      const holders = new Holders(holdingsFrom(records));
+      const rows = await database.query(
+        `SELECT holder_at(1, $1, moment) AS name FROM unnest($2::timestamptz[]) moment`,
+        [PRIVATE, moments.map(iso)],
+      );
+      expect(rows.map(({ name }) => name)).toEqual(
+        moments.map((moment) => holders.soleHolder(PRIVATE, moment)?.username ?? null),
+      );
+    }),
+    seeded(Number(process.env.PROPERTY_RUNS ?? 100)),
+  );
+});
+
 test('a batch that is applied again changes nothing', async () => {
   const { apply, keys } = pipeline();
   const [[{ whole }]] = fc.sample(logs, seeded(1));
@@ -155,13 +220,10 @@ test("any order of a session id's records and its NAS's restarts is stored as on
     .array(fc.oneof({ arbitrary: recordOfOneId, weight: 5 }, restart), { minLength: 1, maxLength: 10 })
     .chain(withArrivals);
   const writer = new SessionWriter(database, partitions);
-  const received = (record) => ({ ...record, receivedAt: record.at, nasTime: null, attributes: '' });
   const byRef = (sessions) => sessions.toSorted((a, b) => a.ref.localeCompare(b.ref));
   await fc.assert(
     fc.asyncProperty(cases, fc.boolean(), async ([records, steps], atOnce) => {
-      await database.query(
-        'DELETE FROM accounting_records; DELETE FROM sessions; DELETE FROM address_intervals; DELETE FROM nas_restarts',
-      );
+      await emptySessions();
       if (atOnce) await Promise.all(steps.map((step) => writer.write(step.map(received))));
       else for (const step of steps) await writer.write(step.map(received));
 

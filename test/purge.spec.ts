@@ -64,3 +64,15 @@ test('the purge ends no session', async () => {
   expect(await site.sessions({ username: 'cedar' })).toMatchObject([{ ended: null, online: false }]);
   expect(await site.who(2004, 100_005)).toBe('identified cedar?');
 });
+
+test('opens whose session is over are not read again by later searches', async () => {
+  await site.radius([stay('dune', '100.64.0.5', 0, 900)]);
+  await site.syslog(
+    Array.from({ length: 1500 }, (_, index) => asa('100.64.0.5', 10_000 + index, 100, 100)[0]),
+  );
+  await purged();
+  const search = (seconds) =>
+    site.instance.api(`/connections?from=${at(seconds)}&to=${at(seconds)}&privateIp=100.64.0.5&limit=1`);
+  expect((await search(900)).items).toHaveLength(1);
+  expect(await search(5000)).toEqual({ items: [], nextCursor: null });
+});

@@ -21,6 +21,19 @@ export const sliceOf = (length: number, time: string): string =>
 export const endedIn = (length: number, slice: string): string =>
   `${sliceOf(length, 'c.ended')} = ${slice} AND c.ended >= ${slice} AND c.ended < ${slice} + ${interval(length)}`;
 
+/**
+ * That half `c` may have lasted until a moment. It spares reading opens that rule of evidence 7 plainly ends:
+ * a session surely held their address, and all that may have are over. The rest is for the domain to judge.
+ */
+export const halfMayReach = (
+  moment: string,
+): string => `CASE WHEN c.ended IS NOT NULL THEN c.ended >= ${moment} ELSE (
+  SELECT bool_or(c.seen BETWEEN i.shown AND i.confirmed OR c.seen BETWEEN i.held_from AND i.shown) AND max(upper(i.during)) < ${moment} - interval '1 second'
+  FROM address_intervals i
+  WHERE i.network >>= c.private_ip AND i.during && tstzrange(c.seen - interval '1 minute', c.seen + interval '1 minute')
+    AND realm_at(i.device_id, c.seen) = realm_at(c.device_id, c.seen)
+) IS NOT TRUE END`;
+
 export const kindLetter = ({ kind }: Pick<ConnectionRecord, 'kind'>): string =>
   kind === 'connection' ? 'c' : 't';
 

@@ -39,7 +39,7 @@ import {
   toRecord,
 } from './connection-table';
 import { rollUp } from './daily-totals';
-import { halvesJoining, rowsRelatedTo } from './find-connections';
+import { halvesJoining, rowsRelatedTo } from './related-records';
 
 const UNIQUE_VIOLATION = '23505';
 /** Repeats come in runs, and each COPY that fails on one leaves dead rows behind. */

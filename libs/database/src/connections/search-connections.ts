@@ -6,6 +6,7 @@ import { type Columns, type Parameters, run } from '../sql/parameters';
 import {
   type ConnectionRow,
   endedIn,
+  halfMayReach,
   interval,
   PRIVATE_SLICE,
   PUBLIC_SLICE,
@@ -120,7 +121,13 @@ export async function searchConnections(
         ORDER BY c.ended DESC, tie DESC LIMIT ${limit}
       ) UNION ALL (
         SELECT ${ROW}, ${TIE} AS tie FROM connection_halves c
-        WHERE (c.ended IS NULL OR c.ended >= ${p.time(filter.from)}) AND ${matching(p, filter, after, 'c.seen')}
+        WHERE c.ended IS NOT NULL AND c.seen >= ${p.time(filter.from)} AND ${matching(p, filter, after, 'c.seen')}
+          AND tstzrange(coalesce(c.started, c.ended), c.ended, '[]') && tstzrange(${p.time(filter.from)}, ${p.time(filter.to)}, '[]')
+        ORDER BY c.seen DESC, tie DESC LIMIT ${limit}
+      ) UNION ALL (
+        SELECT ${ROW}, ${TIE} AS tie FROM connection_halves c
+        WHERE c.ended IS NULL AND c.seen <= ${p.time(filter.to)} AND ${matching(p, filter, after, 'c.seen')}
+          AND ${halfMayReach(p.time(filter.from))}
         ORDER BY c.seen DESC, tie DESC LIMIT ${limit}
       )`,
   );

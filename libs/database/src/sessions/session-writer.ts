@@ -33,6 +33,13 @@ const lockGroup = (nas: string): number => createHash('sha256').update(nas).dige
 const INTERVAL_COLUMNS: Columns<Holding> = {
   session_ref: ['uuid', (holding) => holding.session.ref],
   held_from: ['timestamptz', (holding) => holding.from],
+  shown: ['timestamptz', (holding) => holding.shown],
+  // Left out while it still moves, so that an Interim-Update rewrites no interval.
+  confirmed: [
+    'timestamptz',
+    ({ confirmed, session }) =>
+      session.status === 'stop' || confirmed < session.lastSeen ? confirmed : null,
+  ],
   device_id: ['integer', (holding) => holding.session.deviceId],
   network: ['inet', (holding) => holding.network],
   during: ['tstzrange', (holding) => `[${sqlTime(holding.possibleFrom)},${sqlTime(holding.until)}]`],

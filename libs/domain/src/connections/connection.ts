@@ -98,7 +98,7 @@ function pairByDuration(records: ConnectionRecord[]): ConnectionRecord[] {
     Math.abs(open.started - firstSeen(close));
   const known = [...rows];
   for (const close of halves) {
-    if (isOpen(close) || known.some((row) => belongsTo(close, row))) continue;
+    if (isOpen(close) || close.started === null || known.some((row) => belongsTo(close, row))) continue;
     const [nearest] = opens
       .filter((open) => belongsTo(open, close))
       .sort((a, b) => distance(a, close) - distance(b, close));
