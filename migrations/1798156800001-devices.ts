@@ -40,6 +40,7 @@ export class Devices1798156800001 extends ForwardMigration {
       PRIMARY KEY (device_id, since)
     );
 
+    -- Counts go by the minute of the event, lag_ms (from stamp to arrival) by the minute of arrival.
     CREATE TABLE device_minutes (
       device_id integer NOT NULL,
       minute timestamptz NOT NULL,
@@ -47,8 +48,13 @@ export class Devices1798156800001 extends ForwardMigration {
       filtered bigint NOT NULL,
       unparsed bigint NOT NULL,
       lag_ms bigint,
-      PRIMARY KEY (device_id, minute)
+      channel text NOT NULL,
+      PRIMARY KEY (device_id, minute, channel)
     );
+    -- Finds the minutes whose records a slow clock filed under a given time.
+    CREATE INDEX device_minutes_by_stamp ON device_minutes
+      (device_id, (extract(epoch FROM minute - timestamptz '1970-01-01 00:00+00') * 1000 - lag_ms))
+      WHERE lag_ms > 60000;
 
     CREATE TABLE samples (
       id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,

@@ -240,6 +240,22 @@ describe('never guess', () => {
   });
 });
 
+test('with too many records to read, a look-up with no port is refused unless a destination narrows it', async () => {
+  const publicIp = '203.0.113.50';
+  await site.radius([stay('alder', '100.64.4.5', 0, 900), stay('beech', '100.64.4.6', 0, 900)]);
+  const crowd = Array.from({ length: 21_000 }, (_, index) =>
+    asa('100.64.4.5', 2000 + index, 100, 200, { publicIp }),
+  );
+  await site.syslog([
+    ...crowd.flat(),
+    ...asa('100.64.4.6', 60_000, 100, 200, { publicIp, destinationIp: '192.0.2.81' }),
+  ]);
+  expect(await site.who(null, 150, { ip: publicIp, destinationIp: '192.0.2.81' })).toBe('identified beech');
+  await expect(site.lookup(null, 150, { ip: publicIp, destinationIp: '192.0.2.80' })).rejects.toThrow(
+    /400.*more than 20000 records/,
+  );
+});
+
 describe('time', () => {
   const body = (port) =>
     `%ASA-6-305012: Teardown dynamic TCP translation from inside:100.64.5.1/5000 to outside:${PUBLIC}/${port} duration 0:00:00`;
@@ -283,21 +299,26 @@ describe('time', () => {
     );
   });
 
-  test("a clock's offset is kept by the minute, and once steady is shown and takes certainty away", async () => {
+  test("a clock's steady offset is shown, and qualifies both the time it stamped and the true one", async () => {
     const now = Math.floor(Date.now() / 1000) - T0;
-    await site.radius([stay('zinnia', '100.64.5.2', now - 1000, now)]);
-    await site.syslog(asa('100.64.5.2', 1507, now - 130, now - 120), '127.0.5.3');
-    expect(await site.who(1507, now - 125)).toBe('identified zinnia');
+    const stamped = now - 5 * 3600;
+    await site.radius([stay('zinnia', '100.64.5.2', stamped - 1000, now)], '127.0.5.3');
+    await site.syslog(asa('100.64.5.2', 1507, stamped - 10, stamped), '127.0.5.3');
+    expect(await site.who(1507, stamped)).toBe('identified zinnia');
     // Two more minutes like the one just measured, without waiting for them.
     await site.instance.sql(`
-      INSERT INTO device_minutes SELECT device_id, minute - back * interval '1 minute', 0, 0, 0, lag_ms
+      INSERT INTO device_minutes SELECT device_id, minute - back * interval '1 minute', 0, 0, 0, lag_ms, channel
       FROM device_minutes JOIN device_sources USING (device_id), generate_series(1, 2) back
       WHERE address = '127.0.5.3' AND lag_ms IS NOT NULL
-      ON CONFLICT (device_id, minute) DO UPDATE SET lag_ms = excluded.lag_ms`);
+      ON CONFLICT (device_id, minute, channel) DO UPDATE SET lag_ms = excluded.lag_ms`);
     const { clockOffsetSeconds } = (await site.status()).devices.find(({ name }) => name === '127.0.5.3');
-    expect(clockOffsetSeconds).toBeLessThanOrEqual(-120);
-    expect(clockOffsetSeconds).toBeGreaterThan(-180);
-    expect(await site.lookup(1507, now - 125)).toMatchObject({
+    expect(clockOffsetSeconds).toBeLessThanOrEqual(-5 * 3600);
+    expect(clockOffsetSeconds).toBeGreaterThan(-5 * 3600 - 60);
+    expect(await site.lookup(1507, now)).toMatchObject({
+      verdict: 'none',
+      warnings: [{ code: 'clock-offset' }],
+    });
+    expect(await site.lookup(1507, stamped)).toMatchObject({
       candidates: [{ certain: false }],
       warnings: [{ code: 'clock-offset' }],
     });

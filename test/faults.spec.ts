@@ -123,5 +123,6 @@ test('a batch that cannot be read is kept, and those behind it are applied', asy
     new BatchQueue(redis, keys).add('pigeon', { id: 'odd', openedAt: 0, senders: [], samples: [] }),
   );
   const { setAside } = await site.syslog(asa('100.64.0.1', 7200, 100, 200));
+  expect((await site.lookup(7999, 150)).warnings).toMatchObject([{ code: 'set-aside' }]);
   expect([setAside.batches, await site.who(7200, 150)]).toEqual([1, 'identified amber']);
 });

@@ -67,6 +67,6 @@ export class BatchOutcome {
       change.count(`${this.channel}.${outcome}`, count);
     }
     const samples = [...this.batch.samples, ...this.samples.kept];
-    return { batchId: this.batch.id, minutes: this.activity.minutes(), samples };
+    return { batchId: this.batch.id, channel: this.channel, minutes: this.activity.minutes(), samples };
   }
 }

@@ -28,6 +28,12 @@ test.each([
   ['a line that begins with a year', '2026 Mar 14 a\n<166>b\n', ['2026 Mar 14 a', '<166>b']],
   ['a line that begins with a sequence number', '123: %ASA-a\n', ['123: %ASA-a']],
   ['a last line with no line feed', '<166>a\n<166>b', ['<166>a', '<166>b']],
+  [
+    'a last line that may have lost part of its port',
+    '<166>a\n<166>to 203.0.113.9/2001',
+    ['<166>a', '!truncated'],
+  ],
+  ['an only line that ends in a port', '<166>to 203.0.113.9/2001', ['<166>to 203.0.113.9/2001']],
   ['a counted frame cut short', '6 <166>a50 <166>b', ['<166>a', '!truncated']],
 ])('%s', (_, stream, expected) => {
   expect(read([stream])).toEqual(expected);

@@ -15,6 +15,8 @@ const COUNT = /([1-9]\d{0,8}) (<\d{1,3}>)?/y;
 const UNDECIDED = /[1-9]\d{0,8}(?: (?:<\d{0,3})?)?$/y;
 const AFTER_COUNTED = /\r?\n|\r?$|[1-9]\d{0,8}(?: |$)/y;
 
+const ENDS_IN_PORT = /(?:[/=#]|\d-|\.\d{1,3}:)\d{1,5}$/;
+
 export interface FrameSink {
   message(text: string): void;
   fault(reason: 'too-long' | 'truncated', detail: string, content: string): void;
@@ -45,13 +47,17 @@ export class TcpFraming {
     this.pending = text.slice(at);
   }
 
-  /** A sender that closed in good order may leave the last line feed out. Anything else left over is cut short. */
+  /**
+   * A sender that closed in good order may leave the last line feed out. But if it ended its other lines it
+   * may have died in this one, and a port that lost a digit would be evidence against someone else.
+   */
   end(orderly: boolean): void {
     const rest = this.pending;
     this.pending = '';
     if (rest === '') return;
     const count = matchAt(COUNT, rest, 0);
-    if (orderly && (!count || (this.lastWasLine && !count[2]))) this.sink.message(rest);
+    const whole = this.lastWasLine ? !count?.[2] && !ENDS_IN_PORT.test(rest) : !count;
+    if (orderly && whole) this.sink.message(rest);
     else this.sink.fault('truncated', 'the connection ended in the middle of a message', rest);
   }
 

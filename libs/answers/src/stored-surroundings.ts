@@ -48,6 +48,10 @@ export class StoredSurroundings implements Surroundings {
     return device?.sharesPorts ?? natFormat(device?.format ?? null)?.sharesPorts ?? false;
   }
 
+  goesByArrival(deviceId: number): boolean {
+    return this.devices.withId(deviceId)?.clock === 'arrival';
+  }
+
   assumedLifetime(deviceId: number): number {
     const device = this.devices.withId(deviceId);
     const logsCloses = device?.logsCloses ?? natFormat(device?.format ?? null)?.logsCloses ?? true;

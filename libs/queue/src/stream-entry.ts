@@ -1,8 +1,9 @@
-import type { DeviceMinute, PortBlockEvent, Sample } from '#libs/domain';
+import type { Channel, DeviceMinute, PortBlockEvent, Sample } from '#libs/domain';
 
 /** What a batch showed about its devices. These add up, so they are stored once for each batch id. */
 export interface BatchNotes {
   batchId: string;
+  channel: Channel;
   minutes: DeviceMinute[];
   samples: Sample[];
 }

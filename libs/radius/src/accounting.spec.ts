@@ -109,6 +109,12 @@ describe('the event time', () => {
     ['Event-Timestamp, with no delay subtracted', [tlv(55, NOW - 30), tlv(41, 30)], NOW - 30, 'device'],
     ['Event-Timestamp days old, from a relay catching up', [tlv(55, NOW - 9 * DAY)], NOW - 9 * DAY, 'device'],
     ['Event-Timestamp beside a garbled delay', [tlv(55, NOW), tlv(41, 2 ** 32 - 1)], NOW, 'device'],
+    [
+      'Event-Timestamp, marked, when its delay does not explain it',
+      [tlv(55, NOW - 10_800), tlv(41, 0)],
+      NOW - 10_800,
+      'doubtful',
+    ],
     ['receipt less the delay', [tlv(41, 30)], NOW - 30, 'arrival'],
     ['receipt, marked, for a garbled delay', [tlv(41, 2 ** 32 - 1)], NOW, 'doubtful'],
     ['receipt less the delay, marked, for 1970', [tlv(55, 900), tlv(41, 30)], NOW - 30, 'doubtful'],

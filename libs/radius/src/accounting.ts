@@ -7,6 +7,7 @@ import {
   type EventTime,
   eventTime,
   floorTo,
+  MINUTE,
   type OctetCounter,
   SECOND,
 } from '#libs/domain';
@@ -25,6 +26,8 @@ const STATUSES = new Map<number, AccountingStatus>([
 
 /** A NAS that states its delay and is still this far off has a wrong clock, not a slow relay. */
 const UNEXPLAINED_DELAY = 7 * DAY;
+/** Short of that it may be either, so its time is kept and marked. */
+const DOUBTFUL_DELAY = 10 * MINUTE;
 
 export interface Arrival {
   source: string;
@@ -55,7 +58,8 @@ function timeOf(
   // Judged against receipt: a NAS with a garbled delay may still have a good clock.
   const believed = eventTime(claimed, receivedAt).source === 'device';
   if (claimed !== null && believed && (delay === undefined || sent - claimed <= UNEXPLAINED_DELAY)) {
-    return { at: claimed, source: 'device', nasTime, lag };
+    const explained = delay === undefined || sent - claimed <= DOUBTFUL_DELAY;
+    return { at: claimed, source: explained ? 'device' : 'doubtful', nasTime, lag };
   }
   const possible = sent >= EARLIEST_BELIEVABLE;
   const source = claimed === null && possible ? 'arrival' : 'doubtful';

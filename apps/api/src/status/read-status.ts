@@ -1,6 +1,6 @@
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
 import { DataSource } from 'typeorm';
-import { ActivityLog, Devices, storedConnections } from '#libs/database';
+import { ActivityLog, clockOffsets, Devices, setAsideCount, storedConnections } from '#libs/database';
 import { type Channel, iso, isoOrNull, SECOND } from '#libs/domain';
 import { ActiveSessions } from '#libs/live-state';
 import { AGENT_OUTCOMES, Backlog, type CounterName, Counters, Presence } from '#libs/queue';
@@ -57,7 +57,7 @@ export class ReadStatusHandler implements IQueryHandler<ReadStatus> {
     return {
       backlog: backlog.total,
       waiting: { queue: backlog.queued, connections: backlog.connections, sessions: backlog.sessions },
-      setAside: { batches: backlog.failed, records: await this.activity.setAsideCount() },
+      setAside: { batches: backlog.failed, records: await setAsideCount(this.database.manager) },
       syslog: channelCounts('syslog', received, applied),
       radius: channelCounts('radius', received, applied),
       connections: {
@@ -76,11 +76,7 @@ export class ReadStatusHandler implements IQueryHandler<ReadStatus> {
   private async deviceStates(): Promise<Status['devices']> {
     const devices = await this.devices.current();
     const lastHeard = await this.activity.lastHeard();
-    const offsets = await this.activity.clockOffsets(
-      this.database.manager,
-      [...lastHeard.keys()],
-      Date.now(),
-    );
+    const offsets = await clockOffsets(this.database.manager, [...lastHeard.keys()], Date.now());
     return devices.all.map(({ id, format, timeZone }) => {
       const offset = offsets.get(id);
       return {

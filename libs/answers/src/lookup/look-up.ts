@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { DataSource, type EntityManager } from 'typeorm';
 import {
-  ActivityLog,
+  clockOffsets,
   DeviceList,
   GivenAnswers,
   halvesJoining,
@@ -10,6 +10,7 @@ import {
   reading,
   recordsAt,
   rowsRelatedTo,
+  setAsideCount,
 } from '#libs/database';
 import {
   askedWindow,
@@ -19,6 +20,7 @@ import {
   type ConnectionRecord,
   hasPublicSide,
   Holders,
+  InvalidInput,
   isComplete,
   iso,
   isPairedByOrder,
@@ -27,6 +29,7 @@ import {
   type Judgement,
   type Mapping,
   messageOf,
+  namesNobody,
   type Question,
   reconcileConnections,
   SECOND,
@@ -58,7 +61,6 @@ export class LookUpHandler implements ICommandHandler<LookUp> {
     private readonly database: DataSource,
     private readonly live: LiveRecords,
     private readonly backlog: Backlog,
-    private readonly activity: ActivityLog,
     private readonly answers: GivenAnswers,
   ) {}
 
@@ -71,8 +73,19 @@ export class LookUpHandler implements ICommandHandler<LookUp> {
       const devices = await DeviceList.load(manager);
       const { mappings, truncated } = await gatherMappings(manager, question, live);
       const found = await judgeMappings(manager, devices, question, mappings);
-      const clockOffsets = await this.clockOffsets(manager, devices, question, found);
-      const circumstances = { now: Date.now(), backlog, truncated, clockOffsets };
+      if (truncated && found.verdict !== 'ambiguous') {
+        throw new InvalidInput(
+          'port',
+          `or a smaller tolerance is needed: more than ${MOST_RECORDS} records match`,
+        );
+      }
+      const circumstances: Circumstances = {
+        now: Date.now(),
+        backlog,
+        truncated,
+        clockOffsets: await wrongClocks(manager, devices, question, found),
+        setAside: namesNobody(found) ? (backlog?.failed ?? 0) + (await setAsideCount(manager)) : 0,
+      };
       const judgement = qualified(found, circumstances);
       return {
         id: randomUUID(),
@@ -95,27 +108,32 @@ export class LookUpHandler implements ICommandHandler<LookUp> {
       return [null, []];
     }
   }
+}
 
-  private async clockOffsets(
-    manager: EntityManager,
-    devices: DeviceList,
-    question: Question,
-    { candidates }: Judgement,
-  ): Promise<Circumstances['clockOffsets']> {
-    const ids = candidates
-      .flatMap(({ chains }) => chains)
-      .flatMap(({ mapping, holding }) => [
-        mapping?.timeSource === 'device' ? mapping.deviceId : [],
-        holding && !holding.session.timeDoubtful ? holding.session.deviceId : [],
-      ])
-      .flat()
-      .filter((id) => devices.withId(id)?.clock === 'device');
-    if (ids.length === 0) return [];
-    const offsets = await this.activity.clockOffsets(manager, [...new Set(ids)], question.at);
-    return [...offsets]
-      .filter(([, offset]) => Math.abs(offset) > Math.max(question.tolerance, CLOCK_SLACK))
-      .map(([id, offset]) => ({ device: devices.label(id), offset }));
-  }
+/** With a subscriber named, the clocks behind that evidence matter. With none, any clock may have misfiled it. */
+async function wrongClocks(
+  manager: EntityManager,
+  devices: DeviceList,
+  question: Question,
+  judgement: Judgement,
+): Promise<Circumstances['clockOffsets']> {
+  const behindEvidence = judgement.candidates
+    .flatMap(({ chains }) => chains)
+    .flatMap(({ mapping, holding }) => [
+      mapping?.timeSource === 'device' ? mapping.deviceId : null,
+      holding?.session.deviceId,
+    ]);
+  const suspects = devices.all.filter(
+    ({ id, clock }) => clock === 'device' && (namesNobody(judgement) || behindEvidence.includes(id)),
+  );
+  const offsets = await clockOffsets(
+    manager,
+    suspects.map(({ id }) => id),
+    question.at,
+  );
+  return [...offsets]
+    .filter(([, offset]) => Math.abs(offset) > Math.max(question.tolerance, CLOCK_SLACK))
+    .map(([id, offset]) => ({ device: devices.label(id), offset }));
 }
 
 /** Every mapping of the address that may cover the moment, with halves from both stores joined. */
@@ -128,7 +146,7 @@ async function gatherMappings(
   const asked = askedWindow(question);
   // A logged end stands for the whole of its second.
   const window = { from: asked.from - SECOND, to: asked.to };
-  const stored = await recordsAt(manager, ip, port, window, MOST_RECORDS);
+  const stored = await recordsAt(manager, question, window, MOST_RECORDS);
   const loose = [...live, ...stored].filter((record) => !isComplete(record) || isPairedByOrder(record));
   const halves = (await halvesJoining(manager, loose)).map(({ record }) => record);
   const related = await rowsRelatedTo(manager, [...loose, ...halves]);
@@ -165,10 +183,10 @@ async function judgeMappings(
 }
 
 /** An answer from part of the evidence, or from a clock known to be off, is never certain. */
-function qualified(judgement: Judgement, { backlog, truncated, clockOffsets }: Circumstances): Judgement {
-  if (backlog !== null && !truncated && clockOffsets.length === 0) return judgement;
+function qualified(judgement: Judgement, circumstances: Circumstances): Judgement {
+  if (circumstances.backlog !== null && circumstances.clockOffsets.length === 0) return judgement;
   return {
-    verdict: truncated && judgement.verdict !== 'none' ? 'ambiguous' : judgement.verdict,
+    ...judgement,
     candidates: judgement.candidates.map((candidate) => ({ ...candidate, certain: false })),
   };
 }

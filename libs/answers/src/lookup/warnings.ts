@@ -4,6 +4,7 @@ import {
   type Doubt,
   isPrivateAddress,
   type Judgement,
+  namesNobody,
   type Question,
   SECOND,
 } from '#libs/domain';
@@ -17,9 +18,14 @@ const FIXED = {
   'end-unknown': 'No end was logged for the translation, so it may have ended before the moment.',
   'session-unconfirmed': 'No accounting record shows that the subscriber had the address at the moment.',
   'address-changed-hands': 'The private address passed to another subscriber while the translation lasted.',
-  'clock-doubtful': "A device's time was impossible or had two readings, and a stand-in was used.",
+  'clock-doubtful': "A device's time was impossible, had two readings, or disagreed with its stated delay.",
   'by-subnet':
     "The address lies in a subnet that the session's netmask names. Check that it was routed to this subscriber.",
+  'name-shared':
+    "Sessions from more than one line or device carry this user name. Check that it is one subscriber's.",
+  'time-of-arrival':
+    'The NAT device logged no time, so the time its line arrived was used. Turn its timestamps on.',
+  'set-aside': 'Some records could not be stored, and were not searched. See setAside in the status.',
   'private-address': 'This is a private address. Ask the requester for the public one.',
   'future-time': 'The time is in the future. Check its date and zone.',
   'live-state-unavailable': 'Redis is not answering, so connections that are still open were not searched.',
@@ -42,6 +48,8 @@ export interface Circumstances {
   /** Null if Redis did not answer. */
   backlog: BacklogState | null;
   truncated: boolean;
+  /** Batches and records that could not be stored. Counted only for an answer that names nobody. */
+  setAside: number;
   clockOffsets: { device: string; offset: number }[];
 }
 
@@ -49,19 +57,10 @@ export interface Circumstances {
 const IN_FLIGHT = 2 * SECOND;
 
 /** A record about a moment can arrive at any time after it, so any backlog could hold one. */
-function backlogMatters(
-  { verdict }: Judgement,
-  question: Question,
-  { backlog, now }: Circumstances,
-): boolean {
+function backlogMatters(judgement: Judgement, question: Question, { backlog, now }: Circumstances): boolean {
   if (backlog === null || backlog.total === 0) return false;
   const since = backlog.since ?? now;
-  return (
-    verdict === 'none' ||
-    verdict === 'unattributed' ||
-    now - since > IN_FLIGHT ||
-    askedWindow(question).to >= since - IN_FLIGHT
-  );
+  return namesNobody(judgement) || now - since > IN_FLIGHT || askedWindow(question).to >= since - IN_FLIGHT;
 }
 
 function whatWouldSettle(candidates: Candidate[], question: Question): string {
@@ -96,6 +95,7 @@ export function warningsFor(
   const best = candidates.map(({ chains: [chain] }) => chain);
   const codes: (keyof typeof FIXED | false)[] = [
     backlog === null && 'live-state-unavailable',
+    circumstances.setAside > 0 && 'set-aside',
     truncated && 'too-many-records',
     ...best.flatMap(({ doubts }) => doubts),
     verdict === 'none' && isPrivateAddress(question.ip) && 'private-address',

@@ -2,14 +2,13 @@ import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager } from 'typeorm';
 import {
+  type Channel,
   DeviceActivity,
   type DeviceMinute,
   groupBy,
   safeText,
   type Sample,
   SAMPLES_PER_CAUSE,
-  STEADY_WINDOW,
-  steadyClockOffset,
 } from '#libs/domain';
 import type { BatchNotes } from '#libs/queue';
 import { type Columns, insert, run, type Timestamp } from '../sql/parameters';
@@ -58,7 +57,8 @@ export class ActivityLog {
       );
       const ids = new Set(inserted.map((row) => row.batch_id));
       const fresh = batches.filter(({ batchId }) => ids.delete(batchId));
-      await this.addMinutes(manager, fresh);
+      for (const [channel, notes] of groupBy(fresh, ({ channel }) => channel))
+        await this.addMinutes(manager, channel, notes);
       await this.addSamples(
         manager,
         fresh.flatMap(({ samples }) => samples),
@@ -78,11 +78,6 @@ export class ActivityLog {
     );
   }
 
-  async setAsideCount(): Promise<number> {
-    const [row] = await this.database.query<{ count: string }[]>('SELECT count(*) FROM set_aside');
-    return Number(row?.count);
-  }
-
   /** Latest first. */
   async samples(limit: number, before: string | null): Promise<StoredSample[]> {
     const rows = await this.database.query<(Omit<StoredSample, 'receivedAt'> & { receivedAt: Timestamp })[]>(
@@ -91,24 +86,6 @@ export class ActivityLog {
       [limit, before],
     );
     return rows.map((row) => ({ ...row, receivedAt: Number(row.receivedAt) }));
-  }
-
-  /** The steady clock offset of each device that showed one in the minutes around a moment. */
-  async clockOffsets(manager: EntityManager, deviceIds: number[], at: number): Promise<Map<number, number>> {
-    const rows = await run<{ device_id: number; minute: Timestamp; lag_ms: string }>(
-      manager,
-      (p) => `SELECT device_id, minute, lag_ms FROM device_minutes
-        WHERE device_id = ANY(${p.add(deviceIds, 'integer[]')}) AND lag_ms IS NOT NULL
-          AND minute BETWEEN ${p.time(at - STEADY_WINDOW)} AND ${p.time(at + STEADY_WINDOW)}`,
-    );
-    const offsets = new Map<number, number>();
-    for (const [deviceId, minutes] of groupBy(rows, (row) => row.device_id)) {
-      const offset = steadyClockOffset(
-        minutes.map((row) => ({ minute: Number(row.minute), lag: Number(row.lag_ms) })),
-      );
-      if (offset !== null) offsets.set(deviceId, offset);
-    }
-    return offsets;
   }
 
   /** For each device, the latest minute about which it has told anything. */
@@ -120,15 +97,15 @@ export class ActivityLog {
     return new Map(rows.map(({ id, minute }) => [id, Number(minute)]));
   }
 
-  private async addMinutes(manager: EntityManager, batches: BatchNotes[]): Promise<void> {
+  private async addMinutes(manager: EntityManager, channel: Channel, batches: BatchNotes[]): Promise<void> {
     const activity = new DeviceActivity();
     for (const { minutes } of batches) for (const minute of minutes) activity.add(minute);
     await insert(
       manager,
       'device_minutes',
-      MINUTE_COLUMNS,
+      { ...MINUTE_COLUMNS, channel: ['text', () => channel] },
       activity.minutes(),
-      `ORDER BY device_id, minute ON CONFLICT (device_id, minute) DO UPDATE SET
+      `ORDER BY device_id, minute ON CONFLICT (device_id, minute, channel) DO UPDATE SET
          events = device_minutes.events + excluded.events,
          filtered = device_minutes.filtered + excluded.filtered,
          unparsed = device_minutes.unparsed + excluded.unparsed,
@@ -149,4 +126,9 @@ export class ActivityLog {
         UNION ALL (SELECT id FROM samples ORDER BY id DESC OFFSET ${SAMPLES_KEPT}))`,
     );
   }
+}
+
+export async function setAsideCount(manager: EntityManager): Promise<number> {
+  const [row] = await manager.query<{ count: string }[]>('SELECT count(*) FROM set_aside');
+  return Number(row?.count);
 }

@@ -5,6 +5,8 @@ import type { Mapping } from './mapping';
 /** What is known about the devices and sessions around a set of mappings. */
 export interface Surroundings {
   sharesPorts(deviceId: number): boolean;
+  /** An operator chose arrival time for it, and so vouches for that. */
+  goesByArrival(deviceId: number): boolean;
   /** Infinity for a device that logs its closes. */
   assumedLifetime(deviceId: number): number;
   /** The holders in the realm that the device was in at that time. */

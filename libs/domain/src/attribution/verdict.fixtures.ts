@@ -7,10 +7,14 @@ import { Holders } from './holders';
 import { blockMappings, connectionMapping } from './mapping';
 import { judge } from './verdict';
 
-export function surroundingsOf(records, { sharesPorts = false, lifetime = Infinity } = {}) {
+export function surroundingsOf(
+  records,
+  { sharesPorts = false, lifetime = Infinity, goesByArrival = false } = {},
+) {
   const holders = new Holders(holdingsFrom(records));
   return {
     sharesPorts: () => sharesPorts,
+    goesByArrival: () => goesByArrival,
     assumedLifetime: () => lifetime * 1000,
     holdersBehind: () => holders,
   };

@@ -285,4 +285,23 @@ describe('what leaves room for another holder is never certain', () => {
     ];
     expect(ask({ radius, nat: [row(100, 200)] }, 150)).toEqual(probably('amber', 'by-subnet'));
   });
+
+  test('a line with no time may have been held up, unless the device is set to go by arrival', () => {
+    const nat = [row(100, 200, { flags: Flag.StartByArrival | Flag.EndByArrival })];
+    expect(ask({ radius, nat }, 150)).toEqual(probably('amber', 'time-of-arrival'));
+    expect(ask({ radius, nat, device: { goesByArrival: true } }, 150)).toEqual(certainly('amber'));
+  });
+
+  test('one user name on two lines may be two subscribers, and on two phones it is', () => {
+    const nat = [row(100, 200), row(100, 200, { ...BASILS, protocol: 17 })];
+    const on = (first, second) => [
+      ...stay('one', 0, 900, { details: { username: 'internet', ...first } }),
+      ...stay('two', 0, 900, { details: { username: 'internet', ...second }, ip: OTHER }),
+    ];
+    const [mac, otherMac] = [{ macAddress: '02:00:00:00:00:01' }, { macAddress: '02:00:00:00:00:02' }];
+    expect(ask({ radius: on(mac, mac), nat }, 150)).toEqual(certainly('internet'));
+    expect(ask({ radius: on(mac, otherMac), nat }, 150)).toEqual(probably('internet', 'name-shared'));
+    const phones = on({ callingStationId: '447700900001' }, { callingStationId: '447700900002' });
+    expect(ask({ radius: phones, nat }, 150)).toEqual(either('internet', 'internet'));
+  });
 });

@@ -1,4 +1,4 @@
-import { type Holding, subscriberOf } from '../sessions/holding';
+import { type Holding, lineOf, subscriberOf } from '../sessions/holding';
 import { around, endOfStamp, type TimeRange } from '../time/time';
 import { groupBy, uniqueBy } from '../values/group-by';
 import { compareText } from '../values/text';
@@ -27,6 +27,8 @@ export const DOUBTS = [
   'session-unconfirmed',
   'address-changed-hands',
   'by-subnet',
+  'name-shared',
+  'time-of-arrival',
   'clock-doubtful',
 ] as const;
 export type Doubt = (typeof DOUBTS)[number];
@@ -48,6 +50,9 @@ export interface Judgement {
   verdict: Verdict;
   candidates: Candidate[];
 }
+
+export const namesNobody = ({ verdict }: Judgement): boolean =>
+  verdict === 'none' || verdict === 'unattributed';
 
 export const askedWindow = ({ at, tolerance }: Question): TimeRange => around(at, tolerance);
 
@@ -93,6 +98,8 @@ function chainsThrough(
     doubts.push(mapping.ended === null && question.at > mapping.seen.to ? 'end-unknown' : 'within-tolerance');
   }
   if (mapping.started === null && mapping.kind !== 'block') doubts.push('start-unknown');
+  if (mapping.timeSource === 'arrival' && !surroundings.goesByArrival(mapping.deviceId))
+    doubts.push('time-of-arrival');
   if (mapping.timeSource === 'doubtful') doubts.push('clock-doubtful');
   const through = (holder: Holder, ...more: Doubt[]): Chain => ({
     mapping,
@@ -121,6 +128,14 @@ function directChains(question: Question, holders: Holders, translated: boolean)
 
 const holderOf = ({ holding, mapping }: Chain): string =>
   holding ? subscriberOf(holding) : `unknown ${mapping?.privateIp} ${mapping?.deviceId}`;
+
+/** Some networks give every line one user name. Two lines behind one answer may then be two subscribers. */
+function withSharedNames(chains: Chain[]): Chain[] {
+  const lines = chains.flatMap(({ holding }) => (holding ? (lineOf(holding) ?? []) : []));
+  return new Set(lines).size < 2
+    ? chains
+    : chains.map((chain) => ({ ...chain, doubts: [...chain.doubts, 'name-shared'] }));
+}
 
 const chainKey = ({ mapping, holding }: Chain): string =>
   JSON.stringify([mapping, holding?.session.ref, holding?.network, holding?.shown]);
@@ -152,8 +167,8 @@ export function judge(
   )
     .sort((a, b) => a.chain.doubts.length - b.chain.doubts.length || compareText(a.key, b.key))
     .map(({ chain }) => chain);
-  const groups = [...groupBy(chains, holderOf).values()] as Candidate['chains'][];
-  const [best] = chains;
+  const groups = [...groupBy(chains, holderOf).values()].map(withSharedNames) as Candidate['chains'][];
+  const best = groups[0]?.[0];
   const verdict = !best
     ? 'none'
     : groups.length > 1

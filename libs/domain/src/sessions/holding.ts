@@ -26,10 +26,17 @@ export function holdingsOf(session: StoredSession): Holding[] {
   }));
 }
 
-/** Equal for holdings of one subscriber. A mobile core gives every phone one user name, so the IMSI comes first. */
+const PHONE_NUMBER = /^\+?\d{7,15}$/;
+
+/** What the session came in on, as far as its NAS tells. */
+export const lineOf = ({ session: { details } }: Holding): string | undefined =>
+  details.imsi ?? details.circuitId ?? details.macAddress ?? details.callingStationId;
+
+/** Equal for holdings of one subscriber. A mobile core gives every phone one user name, so its IMSI or number comes first. */
 export function subscriberOf({ username, session }: Holding): string {
-  const { imsi, macAddress } = session.details;
+  const { imsi, macAddress, callingStationId = '' } = session.details;
   if (imsi !== undefined) return `imsi ${imsi}`;
+  if (PHONE_NUMBER.test(callingStationId)) return `phone ${callingStationId} ${username}`;
   if (username !== null) return `user ${username}`;
   return macAddress === undefined ? `session ${session.ref}` : `mac ${macAddress}`;
 }

@@ -314,3 +314,15 @@ describe('any records of one id', () => {
     );
   });
 });
+
+test('records with no time of their own that are sent again later add nothing', () => {
+  const untimed = (status, at, seconds) => accounting(status, at, seconds, { timeSource: 'arrival' });
+  const records = [
+    untimed('interim', 600, 600),
+    untimed('interim', 640, 600),
+    untimed('stop', 900, 900),
+    untimed('stop', 935, 900),
+  ];
+  expect(fold(...records)).toMatchObject([{ started: t(0), lastSeen: t(900), status: 'stop' }]);
+  expect(fold(...records, untimed('stop', 1900, 900))).toHaveLength(2);
+});

@@ -79,7 +79,21 @@ function impliedStartOf(record: AccountingRecord): number | null {
 const namesAnother = ({ details }: Session, { details: { username } }: AccountingRecord): boolean =>
   details.username !== undefined && username !== undefined && username !== details.username;
 
+/**
+ * With no timestamp and no stated delay, a record that is sent again seems to tell of a later start.
+ * But a session with this id cannot have begun while this one was still alive.
+ */
+function isBelated(session: Session, record: AccountingRecord): boolean {
+  const start = impliedStartOf(record);
+  if (record.timeSource !== 'arrival' || record.status === 'start' || start === null) return false;
+  const toldBefore = (record.sessionSeconds ?? Infinity) <= session.sessionSeconds;
+  return (
+    toldBefore && start > session.impliedStart && start < session.lastSeen && !namesAnother(session, record)
+  );
+}
+
 function accepts(session: Session, record: AccountingRecord): boolean {
+  if (isBelated(session, record)) return true;
   const start = impliedStartOf(record);
   // A record from before the newest may carry a name that the session has since changed.
   const renamed = record.at >= session.lastSeen && namesAnother(session, record);
@@ -196,7 +210,8 @@ function advance(session: Session, record: AccountingRecord, isFirst: boolean): 
 function isStale(session: Session, record: AccountingRecord): boolean {
   if (session.status === 'stop' || record.at < session.lastSeen) return true;
   if (record.status === 'start') return true;
-  return record.status === 'interim' && (record.sessionSeconds ?? Infinity) < session.sessionSeconds;
+  if (record.status !== 'interim') return false;
+  return (record.sessionSeconds ?? Infinity) < session.sessionSeconds || isBelated(session, record);
 }
 
 /**

@@ -2,7 +2,7 @@ import { MINUTE } from './time';
 
 /**
  * Where an event's time came from: the device's clock; arrival, because the message had no time or the
- * device is set so; or a doubtful stand-in, because the device's time was impossible or had two readings.
+ * device is set so; or doubtful, because the device's time was impossible, had two readings or was contradicted.
  */
 export type TimeSource = 'device' | 'arrival' | 'doubtful';
 
