@@ -23,7 +23,7 @@ ${title}
   CPU an event, microseconds  ${cpu.join(', ')}
   A row with its indexes      ${grouped(measured.bytesPerRow)} bytes
   Look-up over HTTP, at rest  ${percentile(0.5)} ms median, ${percentile(0.95)} ms p95, ${measured.wrongAnswers} wrong of ${times.length}
-  RADIUS, durable and answered  ${grouped(measured.radiusPerSecond)} requests/s`);
+  RADIUS, synced and answered ${grouped(measured.radiusPerSecond)} requests/s`);
 }
 
 async function main(): Promise<void> {

@@ -66,7 +66,8 @@ test('the purge ends no session', async () => {
 });
 
 test('opens whose session is over are not read again by later searches', async () => {
-  await site.radius([stay('dune', '100.64.0.5', 0, 900)]);
+  const dune = login('dune', '100.64.0.5', 0);
+  await site.radius([dune.start(), dune.stop(900)]);
   await site.syslog(
     Array.from({ length: 1500 }, (_, index) => asa('100.64.0.5', 10_000 + index, 100, 100)[0]),
   );

@@ -28,7 +28,7 @@ export const endedIn = (length: number, slice: string): string =>
 export const halfMayReach = (
   moment: string,
 ): string => `CASE WHEN c.ended IS NOT NULL THEN c.ended >= ${moment} ELSE (
-  SELECT bool_or(c.seen BETWEEN i.shown AND i.confirmed OR c.seen BETWEEN i.held_from AND i.shown) AND max(upper(i.during)) < ${moment} - interval '1 second'
+  SELECT bool_or(c.seen BETWEEN i.shown AND i.confirmed) AND max(upper(i.during)) < ${moment} - interval '1 second'
   FROM address_intervals i
   WHERE i.network >>= c.private_ip AND i.during && tstzrange(c.seen - interval '1 minute', c.seen + interval '1 minute')
     AND realm_at(i.device_id, c.seen) = realm_at(c.device_id, c.seen)
