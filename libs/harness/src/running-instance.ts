@@ -20,6 +20,15 @@ export interface Progress {
   connections: { open: number; stored: number };
 }
 
+function commandOf(pid: string): string {
+  try {
+    return readFileSync(`/proc/${pid}/cmdline`, 'utf8');
+  } catch {
+    // It has just ended.
+    return '';
+  }
+}
+
 /** HummingBird as a user runs it, on free loopback ports in a temporary directory. For tests and the benchmark. */
 export class RunningInstance {
   output = '';
@@ -123,10 +132,11 @@ export class RunningInstance {
     const { pid } = this.child ?? {};
     const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
     return new Map(
-      children.map((child) => {
-        const command = readFileSync(`/proc/${child}/cmdline`, 'utf8');
-        const [, app, server] = /apps\/([\w-]+)\/src\/main|(postgres|redis-server)/.exec(command) ?? [];
-        return [app ?? server ?? command, Number(child)];
+      children.flatMap((child): [string, number][] => {
+        const [, app, server] =
+          /apps\/([\w-]+)\/src\/main|(postgres|redis-server)/.exec(commandOf(child)) ?? [];
+        const name = app ?? server;
+        return name === undefined ? [] : [[name, Number(child)]];
       }),
     );
   }
