@@ -158,6 +158,21 @@ describe('sessions are the authority', () => {
   });
 });
 
+test('a NAT device that moves to another realm is joined with the NASes of each in its time', async () => {
+  await setDevice('127.0.2.2', '--realm', 'south');
+  await setDevice('127.0.2.3', '--realm', 'south', '--since', at(1000));
+  await site.radius([stay('olive', '100.64.2.10', 0, 9000)]);
+  await site.radius([stay('poppy', '100.64.2.10', 0, 9000, { nas: '192.0.2.21' })], '127.0.2.2');
+  await site.syslog(
+    [...asa('100.64.2.10', 1211, 100, 110), ...asa('100.64.2.10', 1212, 2000, 2010)],
+    '127.0.2.3',
+  );
+  expect([await site.who(1211, 105), await site.who(1212, 2005)]).toEqual([
+    'identified olive',
+    'identified poppy',
+  ]);
+});
+
 describe('open and long records', () => {
   test('an open connection is found, and holds until a later record takes its port', async () => {
     await site.radius([stay('oak', '100.64.3.1', 0, 90_000), stay('pine', '100.64.3.2', 0, 90_000)]);
