@@ -10,17 +10,17 @@ import {
   latestEnd,
   type Mapping,
   SECOND,
+  spanning,
   type Surroundings,
 } from '#libs/domain';
 import { natFormat } from '#libs/nat-formats';
 
 /** One range for each address, wide enough for every moment asked about it. */
 function widened(probes: readonly HeldNetwork[]): HeldNetwork[] {
-  return [...groupBy(probes, ({ network }) => network)].map(([network, ranges]) => ({
-    network,
-    from: ranges.reduce((least, { from }) => Math.min(least, from), Infinity) - CLOCK_SLACK,
-    to: ranges.reduce((most, { to }) => Math.max(most, to), -Infinity) + CLOCK_SLACK,
-  }));
+  return [...groupBy(probes, ({ network }) => network)].map(([network, ranges]) => {
+    const { from, to } = spanning(ranges);
+    return { network, from: from - CLOCK_SLACK, to: to + CLOCK_SLACK };
+  });
 }
 
 /** The devices and sessions around some addresses and times, as PostgreSQL has them. */

@@ -33,6 +33,8 @@ export const localHostOf = ({ host }: Listener): string =>
 export const hostAndPort = (host: string, port: number): string =>
   `${host.includes(':') ? `[${host}]` : host}:${port}`;
 
+export const udpTypeOf = (host: string): dgram.SocketType => (host.includes(':') ? 'udp6' : 'udp4');
+
 /** Why the port cannot be bound, or null. */
 export async function obstacleTo({
   protocol,
@@ -42,7 +44,7 @@ export async function obstacleTo({
   const socket =
     protocol === 'TCP'
       ? net.createServer().listen(port, host)
-      : dgram.createSocket(host.includes(':') ? 'udp6' : 'udp4').bind(port, host);
+      : dgram.createSocket(udpTypeOf(host)).bind(port, host);
   const error = await once(socket, 'listening').then(
     () => null,
     (error: unknown) => error,

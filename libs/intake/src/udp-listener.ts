@@ -1,7 +1,7 @@
 import dgram from 'node:dgram';
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
-import { cannotListen, type Listener } from '#libs/config';
+import { cannotListen, type Listener, udpTypeOf } from '#libs/config';
 import { messageOf, SECOND } from '#libs/domain';
 import { log, Repeater, warnOccasionally } from '#libs/telemetry';
 import { untilQuiet } from './until-quiet';
@@ -63,7 +63,7 @@ export class UdpListener {
   }
 
   private async bind(address: string, reuseAddr: boolean): Promise<dgram.Socket> {
-    const type = address.includes(':') ? 'udp6' : 'udp4';
+    const type = udpTypeOf(address);
     const socket = dgram.createSocket({ type, reuseAddr, recvBufferSize: RECEIVE_BUFFER });
     socket.on('message', (datagram, remote) => {
       this.received++;

@@ -47,7 +47,7 @@ export class Change {
     this.entry = [this.keys.stream(kind), ...entryFields(entry)];
   }
 
-  /** MessagePack, which Redis's Lua reads at a fraction of the cost of JSON. */
+  /** MessagePack, which Redis's Lua reads more cheaply than JSON. */
   packed(): Buffer {
     return pack([this.commands(), this.unindexed, this.indexed]);
   }

@@ -4,7 +4,7 @@
  * Writers take turns through a lease, because two batches often hold the two halves of one connection.
  * The commit checks that the lease is still ours, so a worker that froze and woke cannot write what it
  * decided on an old reading. The same script marks the batch, so a job that runs again changes nothing.
- * Parsing, the larger cost, happens outside the turn.
+ * Parsing happens outside the turn.
  */
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';

@@ -7,6 +7,7 @@ import {
   type EventTime,
   eventTime,
   floorTo,
+  isSessionRecord,
   MINUTE,
   type OctetCounter,
   SECOND,
@@ -79,7 +80,7 @@ export function readAccounting(attributes: Attributes, arrival: Arrival): Accoun
   const statusType = attributes.integer(Attr.AcctStatusType);
   const status = STATUSES.get(statusType ?? 0) ?? 'other';
   const sessionId = attributes.text(Attr.AcctSessionId);
-  const needsId = status === 'start' || status === 'interim' || status === 'stop';
+  const needsId = isSessionRecord({ status });
   const missing =
     statusType === undefined ? 'Acct-Status-Type' : needsId && !sessionId ? 'Acct-Session-Id' : null;
   const seconds = attributes.integer(Attr.AcctSessionTime) ?? Infinity;

@@ -99,8 +99,7 @@ export function responseTo(packet: Packet, secret: string): Buffer {
       .filter(({ type }) => type === PROXY_STATE)
       .map(({ type, value }) => [type, value]),
   };
-  // The package's result is a view into 4 KiB of its own, which a cached response would keep alive.
-  return Buffer.from(radius.encode_response({ packet: request, code: 'Accounting-Response', secret }));
+  return radius.encode_response({ packet: request, code: 'Accounting-Response', secret });
 }
 
 /** Equal for a request and its byte-identical retransmission. */

@@ -1,7 +1,7 @@
 import dgram from 'node:dgram';
 import { EventEmitter, once } from 'node:events';
 import radius from 'radius';
-import { hostAndPort, StartupError } from '#libs/config';
+import { hostAndPort, StartupError, udpTypeOf } from '#libs/config';
 import { SECOND } from '#libs/domain';
 import type { Accounting } from './truth';
 
@@ -47,7 +47,7 @@ export class RadiusClient {
     private readonly port: number,
     private readonly secret: string,
   ) {
-    this.socket = dgram.createSocket(host.includes(':') ? 'udp6' : 'udp4');
+    this.socket = dgram.createSocket(udpTypeOf(host));
     this.socket
       .on('message', (response) => this.onResponse(response))
       .on('error', (error) => this.fail(error));

@@ -2,7 +2,7 @@ import dgram from 'node:dgram';
 import { once } from 'node:events';
 import net from 'node:net';
 import { promisify } from 'node:util';
-import { hostAndPort, StartupError } from '#libs/config';
+import { hostAndPort, StartupError, udpTypeOf } from '#libs/config';
 import { messageOf } from '#libs/domain';
 
 export interface SyslogClient {
@@ -19,7 +19,7 @@ async function overTcp(host: string, port: number): Promise<SyslogClient> {
 }
 
 async function overUdp(host: string, port: number): Promise<SyslogClient> {
-  const socket = dgram.createSocket(host.includes(':') ? 'udp6' : 'udp4');
+  const socket = dgram.createSocket(udpTypeOf(host));
   let failure: Error | undefined;
   socket.on('error', (error) => (failure = error)).connect(port, host);
   await once(socket, 'connect');

@@ -6,7 +6,7 @@ import {
   LONGEST_TOLERANCE_SECONDS,
   WARNING_CODES,
 } from '#libs/answers';
-import { DOUBTS, VERDICTS } from '#libs/domain';
+import { DOUBTS, TIME_SOURCES, VERDICTS } from '#libs/domain';
 import { dto } from '../http/dto';
 import { instant } from '../http/validation';
 
@@ -57,7 +57,7 @@ const translation = z.object({
   destinationPort: z.int().nullable(),
   started: instant.nullable(),
   ended: instant.nullable(),
-  timeSource: z.enum(['device', 'arrival', 'doubtful']),
+  timeSource: z.enum(TIME_SOURCES),
 });
 
 const session = z.object({

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { NamedConnection } from '#libs/answers';
-import { isoOrNull, timeSourceOf } from '#libs/domain';
+import { isoOrNull, TIME_SOURCES, timeSourceOf } from '#libs/domain';
 import { dto } from '../http/dto';
 import { listOf } from '../http/paging';
 import { instant } from '../http/validation';
@@ -24,7 +24,7 @@ const connection = z.object({
   connectionId: z.string().nullable(),
   deviceId: z.int(),
   device: z.string(),
-  timeSource: z.enum(['device', 'arrival', 'doubtful']),
+  timeSource: z.enum(TIME_SOURCES),
 });
 
 export class ConnectionList extends dto(listOf(connection)) {}

@@ -1,12 +1,5 @@
 import { z } from 'zod';
-import {
-  readInstant,
-  readNetwork,
-  readProtocol,
-  readText,
-  readWholeNumber,
-  type TimeRange,
-} from '#libs/domain';
+import { readInstant, readNetwork, readPort, readProtocol, readText, type TimeRange } from '#libs/domain';
 import { dto } from '../http/dto';
 import { pagingFields } from '../http/paging';
 import { readBy } from '../http/validation';
@@ -19,7 +12,7 @@ const time = readBy((field, text) =>
   readInstant(field, text.replace(/(:\d\d(?:[.,]\d+)?) (\d\d:?\d\d)$/, '$1+$2')),
 );
 const network = readBy(readNetwork).optional().describe('An address or a CIDR.');
-const port = readBy((field, text) => readWholeNumber(field, text, 0, 65535)).optional();
+const port = readBy(readPort).optional();
 
 const common = {
   from: time.meta({ description: 'ISO 8601 with a zone.', example: '2026-03-04T00:00:00Z' }),

@@ -10,9 +10,11 @@ export interface DeviceChanges extends Partial<DeviceSettings> {
   since?: number;
 }
 
+const HEADINGS = ['ID', 'SENDS FROM', 'NAME', 'FORMAT', 'ZONE', 'CLOCK', 'REALM', 'RELAY'];
+
 function table(devices: DeviceList): string {
   const rows = [
-    ['ID', 'SENDS FROM', 'NAME', 'FORMAT', 'ZONE', 'CLOCK', 'REALM', 'RELAY'],
+    HEADINGS,
     ...devices.all.map(({ id, sources, name, format, timeZone, clock, relay }) => [
       String(id),
       sources.map(({ address, hostname }) => `${address} ${hostname}`.trim()).join(', '),
@@ -24,16 +26,10 @@ function table(devices: DeviceList): string {
       relay ? 'yes' : 'no',
     ]),
   ];
-  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  return rows
-    .map(
-      (row) =>
-        `${row
-          .map((cell, column) => cell.padEnd(width(column)))
-          .join('  ')
-          .trimEnd()}\n`,
-    )
-    .join('');
+  const widths = HEADINGS.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
+  const line = (row: string[]): string =>
+    row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ');
+  return rows.map((row) => `${line(row).trimEnd()}\n`).join('');
 }
 
 export async function listDevices(settings: Settings): Promise<void> {

@@ -3,10 +3,10 @@ import {
   type Question,
   readAddress,
   readInstant,
+  readPort,
   readProtocol,
   readText,
   readTimeZone,
-  readWholeNumber,
   SECOND,
 } from '#libs/domain';
 
@@ -42,12 +42,10 @@ export function readLookupRequest(request: LookupRequest): { question: Question;
     question: {
       ip: readAddress('ip', request.ip),
       at: readInstant('time', request.time, timeZone ?? undefined),
-      port: optional(request.port, (port) => readWholeNumber('port', port, 0, 65535)),
+      port: optional(request.port, (port) => readPort('port', port)),
       protocol: optional(request.protocol, (protocol) => readProtocol('protocol', protocol)),
       destinationIp: optional(request.destinationIp, (ip) => readAddress('destinationIp', ip)),
-      destinationPort: optional(request.destinationPort, (port) =>
-        readWholeNumber('destinationPort', port, 0, 65535),
-      ),
+      destinationPort: optional(request.destinationPort, (port) => readPort('destinationPort', port)),
       tolerance: readTolerance(request.toleranceSeconds ?? DEFAULT_TOLERANCE_SECONDS),
     },
     reference: optional(request.reference, (text) => readText('reference', text, LONGEST_REFERENCE)),

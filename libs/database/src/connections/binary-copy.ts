@@ -1,5 +1,5 @@
-import { addressBytes, type CompleteConnection, fingerprint } from '#libs/domain';
-import { CONNECTION_COLUMNS, kindLetter } from './connection-table';
+import { addressBytes, type CompleteConnection, fingerprint, kindLetter } from '#libs/domain';
+import { CONNECTION_COLUMNS } from './connection-table';
 
 const HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
 const COLUMN_COUNT = Object.keys(CONNECTION_COLUMNS).length;

@@ -1,6 +1,13 @@
 // The layout shared by connections, long_connections and connection_halves. Every query on those tables
 // is in this folder, so that another store could stand behind them.
-import { type CompleteConnection, type ConnectionRecord, fingerprint, HOUR, MINUTE } from '#libs/domain';
+import {
+  type CompleteConnection,
+  type ConnectionRecord,
+  fingerprint,
+  HOUR,
+  kindLetter,
+  MINUTE,
+} from '#libs/domain';
 import { type Columns, numberOrNull, type Timestamp } from '../sql/parameters';
 
 /** Longer connections are also in long_connections. Stored data depends on this, so it can never shrink. */
@@ -33,9 +40,6 @@ export const halfMayReach = (
   WHERE i.network >>= c.private_ip AND i.during && tstzrange(c.seen - interval '1 minute', c.seen + interval '1 minute')
     AND realm_at(i.device_id, c.seen) = realm_at(c.device_id, c.seen)
 ) IS NOT TRUE END`;
-
-export const kindLetter = ({ kind }: Pick<ConnectionRecord, 'kind'>): string =>
-  kind === 'connection' ? 'c' : 't';
 
 /** In the table's order, which binary COPY relies on. */
 export const CONNECTION_COLUMNS: Columns<ConnectionRecord> = {

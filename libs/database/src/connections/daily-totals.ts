@@ -1,7 +1,6 @@
 import type { EntityManager } from 'typeorm';
-import { type ConnectionRecord, DAY, floorTo, isComplete, iso, lastSeen } from '#libs/domain';
+import { type ConnectionRecord, DAY, floorTo, isComplete, iso, kindLetter, lastSeen } from '#libs/domain';
 import { type Columns, insert } from '../sql/parameters';
-import { kindLetter } from './connection-table';
 
 interface DayTotal extends Pick<ConnectionRecord, 'deviceId' | 'kind'> {
   day: number;

@@ -2,12 +2,13 @@ import type { EntityManager } from 'typeorm';
 import {
   type ConnectionRecord,
   FURTHEST_AHEAD,
+  kindLetter,
   type Mapping,
   type Question,
   type TimeRange,
 } from '#libs/domain';
 import type { Columns } from '../sql/parameters';
-import { halfMayReach, kindLetter, ROW } from './connection-table';
+import { halfMayReach, ROW } from './connection-table';
 import { AT_PORT, overlapping, type Probe, probing } from './probes';
 
 type NarrowProbe = Probe & Partial<Pick<Question, 'protocol' | 'destinationIp' | 'destinationPort'>>;

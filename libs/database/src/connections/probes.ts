@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import type { ConnectionRecord, TimeRange } from '#libs/domain';
+import { type ConnectionRecord, spanning, type TimeRange } from '#libs/domain';
 import { type Columns, type Parameters, run } from '../sql/parameters';
 import {
   type ConnectionRow,
@@ -32,13 +32,12 @@ export const AT_PORT =
 
 /** Constant bounds let the planner leave out other partitions, rather than lock and plan them all. */
 export function boundsOf(p: Parameters, ranges: readonly TimeRange[]): string {
-  const from = ranges.reduce((least, range) => Math.min(least, range.from), Infinity);
-  const to = ranges.reduce((most, range) => Math.max(most, range.to), -Infinity);
+  const { from, to } = spanning(ranges);
   return `c.ended BETWEEN ${p.time(from)} AND ${p.time(to + SPAN)}`;
 }
 
 /** The complete rows that overlap `probe`: a few slices of the big table, and long rows that end after those. */
-export const overlapping = (bounds: string, condition = 'true'): string => `
+export const overlapping = (bounds: string, condition: string): string => `
   SELECT c.*
   FROM generate_series(${sliceOf(PUBLIC_SLICE, 'probe.earliest')}, probe.latest + ${interval(SPAN)}, ${interval(PUBLIC_SLICE)}) AS slice,
   LATERAL (

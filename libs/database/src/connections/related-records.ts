@@ -12,6 +12,8 @@ import {
   type PublicRecord,
   reconcileConnections,
   recordLine,
+  seenRange,
+  spanning,
   type TimeRange,
   widestSlack,
 } from '#libs/domain';
@@ -52,8 +54,7 @@ export async function halvesJoining(
   if (records.length === 0) return [];
   const probes = [...groupBy(records, joinKey)].map(([key, group]) => ({
     key,
-    from: group.reduce((least, record) => Math.min(least, firstSeen(record)), Infinity),
-    to: group.reduce((most, record) => Math.max(most, lastSeen(record)), -Infinity),
+    ...spanning(group.map(seenRange)),
   }));
   const halves = `SELECT c.id, ${ROW} FROM connection_halves c WHERE c.join_key = probe.key`;
   const rows = await run<ConnectionRow & { id: string }>(
@@ -162,7 +163,7 @@ export async function rowsRelatedTo(
     .filter((row) => isPairedByOrder(row) && !lines.has(recordLine(row)));
   const between = await probing(
     manager,
-    newPairs.map((row) => ({ ...flowProbe(row), from: firstSeen(row), to: lastSeen(row) })),
+    newPairs.map((row) => ({ ...flowProbe(row), ...seenRange(row) })),
     FLOW_COLUMNS,
     (bounds) => `${overlapping(bounds, `${SAME_FLOW} AND c.started < c.ended`)} LIMIT ${ROWS_BETWEEN}`,
   );

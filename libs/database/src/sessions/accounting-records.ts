@@ -2,6 +2,7 @@ import type { EntityManager } from 'typeorm';
 import {
   accountingFingerprint,
   type AccountingRecord,
+  earliestOf,
   type OctetCounter,
   type ReceivedAccounting,
 } from '#libs/domain';
@@ -82,7 +83,7 @@ export async function recordsSince(
         r.session_seconds AS "sessionSeconds", r.addresses, r.child, r.details, ${counter('upload')}, ${counter('download')}
       FROM accounting_records r
       WHERE r.nas = replay.nas AND r.session_id = replay.session_id AND r.at >= replay.since
-        AND r.at >= ${p.time(replays.reduce((least, { since }) => Math.min(least, since), Infinity))}
+        AND r.at >= ${p.time(earliestOf(replays.map(({ since }) => since)))}
       OFFSET 0
     ) r`,
   );

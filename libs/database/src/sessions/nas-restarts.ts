@@ -1,6 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import {
   type AccountingRecord,
+  earliestOf,
   groupBy,
   isEndedByRestart,
   type Session,
@@ -28,7 +29,7 @@ export async function withEndings(
   manager: EntityManager,
   sessions: readonly Session[],
 ): Promise<StoredSession[]> {
-  const since = sessions.reduce((least, { lastSeen }) => Math.min(least, lastSeen), Infinity);
+  const since = earliestOf(sessions.map(({ lastSeen }) => lastSeen));
   const rows = await run<{ nas: string; at: Timestamp }>(
     manager,
     (p) => `SELECT nas, at FROM nas_restarts

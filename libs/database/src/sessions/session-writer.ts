@@ -8,6 +8,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager } from 'typeorm';
 import {
   type AccountingRecord,
+  earliestOf,
   foldAccounting,
   groupBy,
   type Holding,
@@ -90,10 +91,7 @@ async function foldIntoSessions(manager: EntityManager, records: AccountingRecor
   const replays = new Map<string, Replay>();
   for (const [key, group] of fresh) {
     const sessions = stored.get(key) ?? [];
-    const since = replayPoint(
-      sessions,
-      group.reduce((least, { at }) => Math.min(least, at), Infinity),
-    );
+    const since = replayPoint(sessions, earliestOf(group.map(({ at }) => at)));
     const touched = sessions.find((session) => session.lastRecord >= since);
     if (touched) replays.set(key, { nas: touched.nas, sessionId: touched.sessionId, since });
   }

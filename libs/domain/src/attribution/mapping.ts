@@ -1,8 +1,7 @@
 import {
   type ConnectionKind,
-  firstSeen,
-  lastSeen,
   type PublicRecord,
+  seenRange,
   timeSourceOf,
 } from '../connections/connection-record';
 import type { PortBlockEvent } from '../connections/port-block';
@@ -46,7 +45,7 @@ export const connectionMapping = (record: PublicRecord): Mapping => ({
   destinationPort: record.destinationPort,
   started: record.started,
   ended: record.ended,
-  seen: { from: firstSeen(record), to: lastSeen(record) },
+  seen: seenRange(record),
   timeSource: timeSourceOf(record),
 });
 

@@ -1,4 +1,5 @@
 import type { TimeSource } from '../time/event-time';
+import type { TimeRange } from '../time/time';
 
 /** A device may log one flow both ways: as a connection, and as the translation that carries it. */
 export type ConnectionKind = 'connection' | 'translation';
@@ -56,6 +57,15 @@ export const isPairedByOrder = (record: ConnectionRecord): boolean =>
 export const firstSeen = (record: ConnectionRecord): number => record.started ?? record.ended ?? NaN;
 export const lastSeen = (record: ConnectionRecord): number => record.ended ?? record.started ?? NaN;
 
+export const seenRange = (record: ConnectionRecord): TimeRange => ({
+  from: firstSeen(record),
+  to: lastSeen(record),
+});
+
+/** A kind as it is stored: in Redis, in PostgreSQL and in the fingerprint. */
+export const kindLetter = ({ kind }: Pick<ConnectionRecord, 'kind'>): string =>
+  kind === 'connection' ? 'c' : 't';
+
 const SOURCE_BITS: Record<TimeSource, number> = {
   device: 0,
   arrival: Flag.StartByArrival,
@@ -75,7 +85,7 @@ export function timeSourceOf({ flags }: ConnectionRecord): TimeSource {
  * end is the subscriber, since a close that has no public side cannot always tell.
  */
 export function joinKey(record: ConnectionRecord): string {
-  const scope = `${record.deviceId}${record.kind === 'connection' ? 'c' : 't'}${record.protocol}`;
+  const scope = `${record.deviceId}${kindLetter(record)}${record.protocol}`;
   return record.id === null
     ? `${scope}|${record.privateIp}|${record.privatePort}|${record.destinationIp ?? ''}`
     : `${scope}|${record.id}|${record.privatePort ^ (record.destinationPort ?? 0)}`;
@@ -83,7 +93,7 @@ export function joinKey(record: ConnectionRecord): string {
 
 /** FNV-1a of a connection's identity. It is part of the stored unique key, so it never changes. */
 export function fingerprint(record: ConnectionRecord): number {
-  const identity = `${record.deviceId}|${record.kind === 'connection' ? 'c' : 't'}|${record.protocol}|${record.id ?? ''}|${record.privateIp}|${record.privatePort}|${record.destinationIp ?? ''}|${record.destinationPort ?? ''}|${record.started ?? ''}`;
+  const identity = `${record.deviceId}|${kindLetter(record)}|${record.protocol}|${record.id ?? ''}|${record.privateIp}|${record.privatePort}|${record.destinationIp ?? ''}|${record.destinationPort ?? ''}|${record.started ?? ''}`;
   let hash = 0x811c9dc5;
   for (let at = 0; at < identity.length; at++) hash = Math.imul(hash ^ identity.charCodeAt(at), 0x01000193);
   return hash;

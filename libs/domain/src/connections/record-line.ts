@@ -1,4 +1,4 @@
-import type { ConnectionRecord } from './connection-record';
+import { type ConnectionRecord, kindLetter } from './connection-record';
 
 // A record as one tab-separated line: its form in Redis, and its identity when sets of records are compared.
 // Stored lines outlive a release, so fields may be appended but never moved.
@@ -7,7 +7,7 @@ import type { ConnectionRecord } from './connection-record';
 export const recordLine = (record: ConnectionRecord): string =>
   [
     record.deviceId,
-    record.kind === 'connection' ? 'c' : 't',
+    kindLetter(record),
     record.protocol,
     record.id,
     record.privateIp,
@@ -33,7 +33,7 @@ function refuse(): never {
   throw new RangeError('not a connection record');
 }
 
-/** Reads fields in place. Every record is read twice on its way, and `split` with `Number` costs double. */
+/** Reads fields in place. Every record is read twice on its way, so it makes no string for a number. */
 class Fields {
   private at = 0;
 

@@ -35,6 +35,9 @@ export function readWholeNumber(field: string, value: string | number, min: numb
     : refuse(field, `must be a whole number from ${min} to ${max}`);
 }
 
+export const readPort = (field: string, value: string | number): number =>
+  readWholeNumber(field, value, 0, 65535);
+
 /** An ISO 8601 time as an instant. One that has no reading, or two, is refused. */
 export function readInstant(field: string, text: string, timeZone?: string): number {
   const match = ISO_TIME.exec(text.trim());

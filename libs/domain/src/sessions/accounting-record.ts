@@ -59,7 +59,7 @@ export interface ReceivedAccounting extends AccountingRecord {
   attributes: string;
 }
 
-export const isSessionRecord = ({ status }: AccountingRecord): boolean =>
+export const isSessionRecord = ({ status }: Pick<AccountingRecord, 'status'>): boolean =>
   status === 'start' || status === 'interim' || status === 'stop';
 
 export const isRestart = ({ status }: AccountingRecord): boolean => status === 'on' || status === 'off';

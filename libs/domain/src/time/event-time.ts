@@ -4,7 +4,8 @@ import { MINUTE } from './time';
  * Where an event's time came from: the device's clock; arrival, because the message had no time or the
  * device is set so; or doubtful, because the device's time was impossible, had two readings or was contradicted.
  */
-export type TimeSource = 'device' | 'arrival' | 'doubtful';
+export const TIME_SOURCES = ['device', 'arrival', 'doubtful'] as const;
+export type TimeSource = (typeof TIME_SOURCES)[number];
 
 export interface EventTime {
   at: number;
