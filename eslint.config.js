@@ -1,4 +1,5 @@
 const js = require('@eslint/js');
+const angular = require('angular-eslint');
 const { defineConfig } = require('eslint/config');
 const globals = require('globals');
 const tseslint = require('typescript-eslint');
@@ -12,10 +13,14 @@ const impure = {
   regex: '^(#libs/|@nestjs/|node:(?!crypto$|buffer$)|ioredis$|bullmq$|typeorm$|pg$)',
   message: 'The domain has no I/O, no Nest and no other lib.',
 };
+const ofTheServer = {
+  regex: '^#libs/|^\\.\\./(.*/)?(libs|src)/',
+  message: 'The console knows the rest through the API alone.',
+};
 const tests = ['**/*.spec.ts', '**/*.fixtures.ts', 'test/**/*.ts'];
 
 module.exports = defineConfig(
-  { ignores: ['dist', '.data', 'coverage'] },
+  { ignores: ['dist', '.data', 'coverage', '**/schema.d.ts'] },
   js.configs.recommended,
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs', globals: globals.node } },
   {
@@ -35,6 +40,24 @@ module.exports = defineConfig(
     },
   },
   {
+    files: ['apps/console/**/*.ts'],
+    ignores: tests,
+    extends: [angular.configs.tsRecommended],
+    processor: angular.processInlineTemplates,
+    languageOptions: { parserOptions: { project: 'apps/console/tsconfig.json' } },
+    // Angular's validators are static methods that are meant to be passed around.
+    rules: { '@typescript-eslint/unbound-method': ['error', { ignoreStatic: true }] },
+  },
+  {
+    files: ['apps/console/**/*.html'],
+    extends: [angular.configs.templateRecommended, angular.configs.templateAccessibility],
+    rules: {
+      '@angular-eslint/template/no-any': 'error',
+      // The content security policy refuses a style attribute.
+      '@angular-eslint/template/no-inline-styles': ['error', { allowBindToStyle: true }],
+    },
+  },
+  {
     files: tests,
     extends: [tseslint.configs.recommended],
     rules: { '@typescript-eslint/no-explicit-any': 'off' },
@@ -43,6 +66,10 @@ module.exports = defineConfig(
     files: ['apps/**/*.ts', 'libs/**/*.ts'],
     ignores: tests,
     rules: { 'no-restricted-imports': ['error', { patterns: [acrossProjects] }] },
+  },
+  {
+    files: ['apps/console/**/*.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [ofTheServer] }] },
   },
   {
     files: ['libs/domain/**/*.ts'],

@@ -7,8 +7,8 @@ const common = {
 
 module.exports = {
   testTimeout: 180_000,
-  // A system test keeps two cores busy by itself.
-  maxWorkers: 1,
+  // A system test waits about as much as it works, and each is a whole instance.
+  maxWorkers: 2,
   projects: [
     { ...common, displayName: 'unit', testMatch: ['<rootDir>/{apps,libs}/**/*.spec.ts'] },
     {

@@ -1,3 +1,4 @@
 #!/usr/bin/env node
-require('../scripts/prepare').prepare();
+const servesConsole = process.argv.some((word) => word === 'up' || word === 'api');
+require('../scripts/prepare').prepare({ withConsole: servesConsole && !process.env.SKIP_CONSOLE_BUILD });
 require('../dist/apps/cli/src/main');
