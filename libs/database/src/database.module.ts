@@ -1,17 +1,61 @@
 import { Module, type OnApplicationShutdown } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { PROCESS_NAME, serverUrl, SETTINGS, type Settings } from '#libs/config';
+import { ApiKeys } from './access/api-keys';
 import { GivenAnswers } from './access/given-answers';
+import { Roles } from './access/roles';
+import { SignInFailures } from './access/sign-in-failures';
 import { SignIns } from './access/sign-ins';
 import { Users } from './access/users';
+import { AuditTrail } from './audit/audit-trail';
+import { BulkLookups } from './bulk/bulk-lookups';
+import { BulkRows } from './bulk/bulk-rows';
 import { ConnectionWriter } from './connections/connection-writer';
+import { DestinationPolicy } from './connections/destination-policy';
+import { Destinations } from './destinations/destinations';
+import { NatRules } from './deterministic/nat-rules';
 import { ActivityLog } from './devices/activity-log';
+import { DeviceRegistry } from './devices/device-registry';
 import { Devices } from './devices/devices';
+import { Exports } from './exports/exports';
+import { CustomFormats } from './formats/custom-formats';
 import { openDatabase } from './open-database';
 import { Partitions } from './partitions';
+import { LegalHolds } from './retention/legal-holds';
+import { SavedSearches } from './saved-searches/saved-searches';
 import { SessionWriter } from './sessions/session-writer';
+import { StaticAssignments } from './sessions/static-assignments';
+import { SiteSettingsStore } from './settings/site-settings-store';
+import { MaintenanceRuns } from './storage/maintenance-runs';
+import { Volumes } from './storage/volumes';
 
-const repositories = [ActivityLog, ConnectionWriter, Devices, GivenAnswers, SessionWriter, SignIns, Users];
+const repositories = [
+  ActivityLog,
+  ApiKeys,
+  AuditTrail,
+  BulkLookups,
+  BulkRows,
+  ConnectionWriter,
+  CustomFormats,
+  DestinationPolicy,
+  Destinations,
+  DeviceRegistry,
+  Devices,
+  Exports,
+  GivenAnswers,
+  LegalHolds,
+  MaintenanceRuns,
+  NatRules,
+  Roles,
+  SavedSearches,
+  SessionWriter,
+  SignInFailures,
+  SignIns,
+  SiteSettingsStore,
+  StaticAssignments,
+  Users,
+  Volumes,
+];
 
 @Module({
   providers: [

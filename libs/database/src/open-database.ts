@@ -4,8 +4,8 @@ import { StartupError, withoutCredentials } from '#libs/config';
 import { codeOf, messageOf, SECOND } from '#libs/domain';
 import { warnOccasionally } from '#libs/telemetry';
 import { MIGRATIONS } from '../../../migrations';
-import { SignIn, User } from './access/entities';
-import { DeviceRealm, DeviceRow, DeviceSource, Realm } from './devices/entities';
+import { ApiKey, Role, SignIn, User } from './access/entities';
+import { ClockCorrectionRow, DeviceRealm, DeviceRow, DeviceSource, Realm } from './devices/entities';
 import { SCHEMA_LOCK } from './sql/transactions';
 
 const START_PATIENCE = 5 * SECOND;
@@ -21,7 +21,17 @@ async function connect(url: string, application: string): Promise<DataSource> {
         applicationName: `hummingbird ${application}`,
         connectTimeoutMS: 5 * SECOND,
         installExtensions: false,
-        entities: [DeviceRow, DeviceSource, DeviceRealm, Realm, User, SignIn],
+        entities: [
+          DeviceRow,
+          DeviceSource,
+          DeviceRealm,
+          ClockCorrectionRow,
+          Realm,
+          User,
+          Role,
+          SignIn,
+          ApiKey,
+        ],
         migrations: MIGRATIONS,
         migrationsTransactionMode: 'each',
         poolErrorHandler: (error) =>

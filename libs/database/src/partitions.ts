@@ -17,6 +17,9 @@ function partitionFor(table: PartitionedTable, day: number): Partition {
   return { name: `${table}_${year}`, from: Date.UTC(year, 0), to: Date.UTC(year + 1, 0) };
 }
 
+export const partitionName = (table: PartitionedTable, at: number): string =>
+  partitionFor(table, floorTo(at, DAY)).name;
+
 const NO_PARTITION = '23514';
 
 /** Makes partitions on demand, cut at UTC midnight. There is no default partition. */
@@ -34,14 +37,23 @@ export class Partitions {
   ): Promise<Result> {
     const days = new Set<number>();
     for (const at of times) days.add(floorTo(at, DAY));
+    const attempt = async (): Promise<Result> => {
+      await this.create(tables, days);
+      return write();
+    };
+    return attempt().catch((error: unknown) => {
+      if (codeOf(error) !== NO_PARTITION) throw error;
+      // One that we remembered has been archived or detached.
+      this.known.clear();
+      return attempt();
+    });
+  }
+
+  async create(
+    tables: readonly PartitionedTable[],
+    days: ReadonlySet<number> | readonly number[],
+  ): Promise<void> {
     for (const table of tables) for (const day of days) await this.ensure(table, partitionFor(table, day));
-    try {
-      return await write();
-    } catch (error) {
-      // One that we remembered is gone; the next try looks again.
-      if (codeOf(error) === NO_PARTITION) this.known.clear();
-      throw error;
-    }
   }
 
   private async ensure(table: PartitionedTable, { name, from, to }: Partition): Promise<void> {
@@ -63,13 +75,20 @@ export class Partitions {
   }
 }
 
-/** The days in a range that have a partition of `connections`, latest first. */
-export async function connectionDays(manager: EntityManager, { from, to }: TimeRange): Promise<number[]> {
+/** The days in a range that have a partition, latest first. */
+export async function partitionDays(
+  manager: EntityManager,
+  table: Exclude<PartitionedTable, 'sessions'>,
+  { from, to }: TimeRange,
+): Promise<number[]> {
   const partitions = await manager.query<{ name: string }[]>(
-    `SELECT inhrelid::regclass::text AS name FROM pg_inherits WHERE inhparent = 'connections'::regclass`,
+    `SELECT inhrelid::regclass::text AS name FROM pg_inherits WHERE inhparent = '${table}'::regclass`,
   );
   return partitions
     .map(({ name }) => Date.parse(name.replace(/^.*_(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3')))
     .filter((day) => day + DAY > from && day <= to)
     .sort((a, b) => b - a);
 }
+
+export const connectionDays = (manager: EntityManager, range: TimeRange): Promise<number[]> =>
+  partitionDays(manager, 'connections', range);

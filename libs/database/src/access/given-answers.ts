@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
+import { type Columns, insert } from '../sql/parameters';
 
 export interface GivenAnswer {
   id: string;
@@ -9,14 +10,19 @@ export interface GivenAnswer {
   answer: object;
 }
 
+const COLUMNS: Columns<GivenAnswer> = {
+  id: ['uuid', (given) => given.id],
+  asked_by: ['text', (given) => given.askedBy],
+  reference: ['text', (given) => given.reference],
+  request: ['json', (given) => JSON.stringify(given.request)],
+  answer: ['json', (given) => JSON.stringify(given.answer)],
+};
+
 @Injectable()
 export class GivenAnswers {
   constructor(private readonly database: DataSource) {}
 
-  async keep({ id, askedBy, reference, request, answer }: GivenAnswer): Promise<void> {
-    await this.database.query(
-      'INSERT INTO lookups (id, asked_by, reference, request, answer) VALUES ($1, $2, $3, $4, $5)',
-      [id, askedBy, reference, JSON.stringify(request), JSON.stringify(answer)],
-    );
+  async keep(...answers: GivenAnswer[]): Promise<void> {
+    await insert(this.database.manager, 'lookups', COLUMNS, answers);
   }
 }

@@ -39,6 +39,11 @@ export const halfMayReach = (
   FROM address_intervals i
   WHERE i.network >>= c.private_ip AND i.during && tstzrange(c.seen - interval '1 minute', c.seen + interval '1 minute')
     AND realm_at(i.device_id, c.seen) = realm_at(c.device_id, c.seen)
+    AND NOT EXISTS (
+      SELECT FROM clock_corrections k WHERE k.device_id IN (c.device_id, i.device_id)
+        AND c.seen >= k.since - abs(k.offset_seconds) * interval '1 second'
+        AND c.seen <= coalesce(k.until, 'infinity') + abs(k.offset_seconds) * interval '1 second'
+    )
 ) IS NOT TRUE END`;
 
 /** In the table's order, which binary COPY relies on. */

@@ -6,13 +6,10 @@
  * stored. That order closes the race between a row and a stray half of it: whichever takes the lock
  * second sees the other committed.
  */
-import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
 import { Injectable } from '@nestjs/common';
-import type { PoolClient } from 'pg';
-import { from as copyFrom } from 'pg-copy-streams';
 import { DataSource, type EntityManager } from 'typeorm';
 import {
+  around,
   codeOf,
   type CompleteConnection,
   type ConnectionRecord,
@@ -26,10 +23,12 @@ import {
   uniqueBy,
   widestSlack,
 } from '#libs/domain';
+import { warnOccasionally } from '#libs/telemetry';
 import { Partitions } from '../partitions';
 import { insert, run } from '../sql/parameters';
 import { lock, writing } from '../sql/transactions';
-import { binaryCopy } from './binary-copy';
+import { noteUnreadable, periodsAway } from '../storage/away';
+import { withoutArchived } from './archived-rows';
 import {
   CONNECTION_COLUMNS,
   type ConnectionRow,
@@ -39,9 +38,9 @@ import {
   toRecord,
 } from './connection-table';
 import { rollUp } from './daily-totals';
+import { copyRows, UNIQUE_VIOLATION } from './move-rows';
 import { halvesJoining, rowsRelatedTo } from './related-records';
 
-const UNIQUE_VIOLATION = '23505';
 /** Repeats come in runs, and each COPY that fails on one leaves dead rows behind. */
 const EXPECT_REPEATS_FOR = 5 * SECOND;
 
@@ -63,7 +62,7 @@ export class ConnectionWriter {
     // A joined row ends where one of its halves does, so these are all the days that can be written to.
     await this.partitions.around(['connections'], records.map(lastSeen), async () => {
       await this.writeRows(rows);
-      await writing(this.database, (manager) =>
+      await this.writing((manager) =>
         this.reconcile(
           manager,
           rows,
@@ -73,19 +72,35 @@ export class ConnectionWriter {
     });
   }
 
+  /**
+   * The lock keeps every day where it is until the end. An archive that cannot be read does not hold up ingest:
+   * a repeat then gets in, and maintenance takes it out again.
+   */
+  private writing(work: (manager: EntityManager) => Promise<void>): Promise<void> {
+    return writing(this.database, async (manager) => {
+      await manager.query('LOCK TABLE ONLY connections IN ROW EXCLUSIVE MODE');
+      const unreadable = noteUnreadable(manager);
+      await work(manager);
+      for (const reason of unreadable)
+        warnOccasionally('archive', `Storing late records unchecked for repeats. ${reason}`);
+    });
+  }
+
   private async writeRows(rows: CompleteConnection[]): Promise<void> {
     if (rows.length === 0) return;
     if (Date.now() >= this.expectRepeatsUntil) {
       try {
-        return await writing(this.database, async (manager) => {
-          await copyRows(manager, rows);
-          await rollUp(manager, rows);
+        return await this.writing(async (manager) => {
+          const fresh = await withoutArchived(manager, rows);
+          await copyRows(manager, 'connections', fresh);
+          await keepLongRows(manager, fresh);
+          await rollUp(manager, fresh);
         });
       } catch (error) {
         if (codeOf(error) !== UNIQUE_VIOLATION) throw error;
       }
     }
-    await writing(this.database, async (manager) => {
+    await this.writing(async (manager) => {
       const inserted = await insertNewRows(manager, rows);
       if (inserted.length < rows.length) this.expectRepeatsUntil = Date.now() + EXPECT_REPEATS_FOR;
       await rollUp(manager, inserted);
@@ -134,20 +149,11 @@ export class ConnectionWriter {
   }
 }
 
-async function copyRows(manager: EntityManager, rows: CompleteConnection[]): Promise<void> {
-  const client = (await manager.queryRunner?.connect()) as PoolClient;
-  const columns = Object.keys(CONNECTION_COLUMNS).join(', ');
-  await pipeline(
-    Readable.from([binaryCopy(rows)]),
-    client.query(copyFrom(`COPY connections (${columns}) FROM STDIN (FORMAT binary)`)),
-  );
-  await keepLongRows(manager, rows);
-}
-
 async function insertNewRows(
   manager: EntityManager,
-  rows: CompleteConnection[],
+  given: CompleteConnection[],
 ): Promise<ConnectionRecord[]> {
+  const rows = await withoutArchived(manager, given);
   const tail = `ON CONFLICT DO NOTHING RETURNING ${Object.keys(CONNECTION_COLUMNS).join(', ')}`;
   const inserted = await insert<ConnectionRecord, ConnectionRow>(
     manager,
@@ -179,6 +185,8 @@ async function deleteRow(manager: EntityManager, row: ConnectionRecord): Promise
           AND c.public_ip = gone.public_ip AND c.public_port = gone.public_port AND c.fingerprint = gone.fingerprint`;
     });
   }
+  if ((await periodsAway(manager, 'connections', around(lastSeen(row), 0))).length > 0)
+    await insert(manager, 'withdrawn_connections', CONNECTION_COLUMNS, [row]);
 }
 
 /** Only rows that began no later than a stored half of their device can supersede one. Usually few do. */

@@ -1,6 +1,8 @@
 import type { EntityManager } from 'typeorm';
 import { type ConnectionRecord, DAY, floorTo, isComplete, iso, kindLetter, lastSeen } from '#libs/domain';
+import { notePublicAddresses } from '../coverage/public-addresses';
 import { type Columns, insert } from '../sql/parameters';
+import { rollUpTraffic } from '../summaries/traffic';
 
 interface DayTotal extends Pick<ConnectionRecord, 'deviceId' | 'kind'> {
   day: number;
@@ -24,6 +26,8 @@ export async function rollUp(
   added: readonly ConnectionRecord[],
   removed: readonly ConnectionRecord[] = [],
 ): Promise<void> {
+  await notePublicAddresses(manager, added);
+  await rollUpTraffic(manager, added, removed);
   const totals = new Map<number, DayTotal>();
   const count = (record: ConnectionRecord, sign: number): void => {
     const { deviceId, kind } = record;

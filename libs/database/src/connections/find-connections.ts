@@ -9,7 +9,7 @@ import {
 } from '#libs/domain';
 import type { Columns } from '../sql/parameters';
 import { halfMayReach, ROW } from './connection-table';
-import { AT_PORT, overlapping, type Probe, probing } from './probes';
+import { AT_PORT, type Probe, probing } from './probes';
 
 type NarrowProbe = Probe & Partial<Pick<Question, 'protocol' | 'destinationIp' | 'destinationPort'>>;
 
@@ -41,16 +41,12 @@ export function recordsAt(
     ...range,
     ...(port === null && { protocol, destinationIp, destinationPort }),
   };
-  return probing(
-    manager,
-    [probe],
-    NARROW_COLUMNS,
-    (bounds) => `(${overlapping(bounds, FITS)} LIMIT ${limit})
-      UNION ALL (
-        SELECT ${ROW} FROM connection_halves c
-        WHERE ${AT_PORT} AND ${FITS} AND c.seen <= probe.latest AND ${halfMayReach('probe.earliest')} LIMIT ${limit}
-      )`,
-  );
+  return probing(manager, [probe], NARROW_COLUMNS, {
+    condition: FITS,
+    limit,
+    halves: `SELECT ${ROW} FROM connection_halves c
+        WHERE ${AT_PORT} AND ${FITS} AND c.seen <= probe.latest AND ${halfMayReach('probe.earliest')}`,
+  });
 }
 
 export interface UnknownEnd {
@@ -87,14 +83,10 @@ export function takersBefore(
     from: each.mapping.seen.to,
     to: Math.min(moment, Date.now() + FURTHEST_AHEAD),
   }));
-  return probing(
-    manager,
-    probes,
-    TAKER_COLUMNS,
-    (bounds) => `${overlapping(bounds, TAKES_OVER)}
-      UNION ALL
-      SELECT ${ROW} FROM connection_halves c
-      WHERE ${AT_PORT} AND c.seen > probe.earliest AND c.seen <= probe.latest AND ${TAKES_OVER}
-      LIMIT 1`,
-  );
+  return probing(manager, probes, TAKER_COLUMNS, {
+    condition: TAKES_OVER,
+    limit: 1,
+    halves: `SELECT ${ROW} FROM connection_halves c
+        WHERE ${AT_PORT} AND c.seen > probe.earliest AND c.seen <= probe.latest AND ${TAKES_OVER}`,
+  });
 }

@@ -12,6 +12,7 @@ const COLUMNS: Columns<PortBlockEvent> = {
   action: ['text', (event) => event.action],
   time_source: ['text', (event) => event.timeSource],
   private_ip: ['inet', (event) => event.privateIp],
+  session_key: ['text', (event) => event.session ?? null],
 };
 
 /** Enough of a range's history on each side of a window to see who held it across the edge. */
@@ -30,8 +31,8 @@ export async function writePortBlocks(
   );
   await run(
     manager,
-    (p) => `INSERT INTO port_block_events (range_id, at, action, time_source, private_ip)
-      SELECT r.id, at, action, time_source, private_ip
+    (p) => `INSERT INTO port_block_events (range_id, at, action, time_source, private_ip, session_key)
+      SELECT r.id, at, action, time_source, private_ip, session_key
       FROM ${p.table('event', COLUMNS, events)} JOIN port_ranges r USING (public_ip, first_port, last_port, device_id)
       WHERE r.protocol IS NOT DISTINCT FROM event.protocol
       ORDER BY r.id, at ON CONFLICT DO NOTHING`,
@@ -49,7 +50,8 @@ export async function portBlocksAt(
     const [from, to] = [p.time(window.from), p.time(window.to)];
     const events = 'SELECT * FROM port_block_events WHERE range_id = r.id';
     return `SELECT r.device_id AS "deviceId", r.protocol, r.public_ip AS "publicIp", r.first_port AS "firstPort",
-        r.last_port AS "lastPort", e.at, e.action, e.time_source AS "timeSource", e.private_ip AS "privateIp"
+        r.last_port AS "lastPort", e.at, e.action, e.time_source AS "timeSource", e.private_ip AS "privateIp",
+        e.session_key AS session
       FROM port_ranges r, LATERAL (
         (${events} AND at < ${from} ORDER BY at DESC LIMIT ${EVENTS_EACH_SIDE})
         UNION ALL (${events} AND at BETWEEN ${from} AND ${to})

@@ -18,6 +18,7 @@ import {
   widestSlack,
 } from '#libs/domain';
 import { type Columns, run } from '../sql/parameters';
+import { archivedAtPrivate } from './archived-rows';
 import {
   type ConnectionRow,
   endedIn,
@@ -27,7 +28,7 @@ import {
   sliceOf,
   toRecord,
 } from './connection-table';
-import { boundsOf, overlapping, type Probe, probing } from './probes';
+import { boundsOf, type Probe, probing } from './probes';
 
 const HALVES_EACH_SIDE = 32;
 /** A few, since the pair's own former rows may be among them. */
@@ -133,7 +134,9 @@ async function rowsClosedBy(manager: EntityManager, closes: ConnectionRecord[]):
         OFFSET 0
       ) c`,
   );
-  return rows.map(toRecord);
+  const ids = new Set(closes.map(({ deviceId, id }) => `${deviceId} ${id}`));
+  const archived = await archivedAtPrivate(manager, probes);
+  return [...rows.map(toRecord), ...archived.filter(({ deviceId, id }) => ids.has(`${deviceId} ${id}`))];
 }
 
 /** The stored rows that could supersede these records, or pair differently because of them. */
@@ -142,9 +145,9 @@ export async function rowsRelatedTo(
   loose: readonly ConnectionRecord[],
 ): Promise<ConnectionRecord[]> {
   const near = [
-    ...(await probing(manager, flowProbes(loose.filter(hasPublicSide)), FLOW_COLUMNS, (bounds) =>
-      overlapping(bounds, SAME_FLOW),
-    )),
+    ...(await probing(manager, flowProbes(loose.filter(hasPublicSide)), FLOW_COLUMNS, {
+      condition: SAME_FLOW,
+    })),
     ...(await rowsClosedBy(
       manager,
       loose.filter((record) => !hasPublicSide(record)),
@@ -165,7 +168,7 @@ export async function rowsRelatedTo(
     manager,
     newPairs.map((row) => ({ ...flowProbe(row), ...seenRange(row) })),
     FLOW_COLUMNS,
-    (bounds) => `${overlapping(bounds, `${SAME_FLOW} AND c.started < c.ended`)} LIMIT ${ROWS_BETWEEN}`,
+    { condition: `${SAME_FLOW} AND c.started < c.ended`, limit: ROWS_BETWEEN },
   );
   return [...near, ...between];
 }

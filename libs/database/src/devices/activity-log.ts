@@ -10,9 +10,16 @@ import {
   type Sample,
   SAMPLES_PER_CAUSE,
 } from '#libs/domain';
-import type { BatchNotes } from '#libs/queue';
+import { type BatchNotes, STREAMS } from '#libs/queue';
+import {
+  destinationSwitch,
+  withheldEntries,
+  withheldSample,
+  withoutAddresses,
+} from '../settings/destination-switch';
 import { type Columns, insert, run, type Timestamp } from '../sql/parameters';
 import { writing } from '../sql/transactions';
+import { addTraffic } from './device-traffic';
 
 const BATCHES_REMEMBERED = 200_000;
 const SAMPLES_KEPT = 10_000;
@@ -23,6 +30,7 @@ const MINUTE_COLUMNS: Columns<DeviceMinute> = {
   events: ['bigint', (row) => row.events],
   filtered: ['bigint', (row) => row.filtered],
   unparsed: ['bigint', (row) => row.unparsed],
+  lost: ['bigint', (row) => row.lost ?? 0],
   lag_ms: ['bigint', (row) => row.lag],
 };
 
@@ -57,8 +65,10 @@ export class ActivityLog {
       );
       const ids = new Set(inserted.map((row) => row.batch_id));
       const fresh = batches.filter(({ batchId }) => ids.delete(batchId));
-      for (const [channel, notes] of groupBy(fresh, ({ channel }) => channel))
+      for (const [channel, notes] of groupBy(fresh, ({ channel }) => channel)) {
         await this.addMinutes(manager, channel, notes);
+        await addTraffic(manager, channel, notes);
+      }
       await this.addSamples(
         manager,
         fresh.flatMap(({ samples }) => samples),
@@ -72,6 +82,8 @@ export class ActivityLog {
   }
 
   async setAside(stream: string, reason: string, content: string): Promise<void> {
+    if (stream === STREAMS.connections.name && !(await destinationSwitch(this.database.manager)).stored)
+      [reason, content] = [withoutAddresses(reason), withheldEntries(content)];
     await this.database.query(
       'INSERT INTO set_aside (digest, stream, reason, content) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING',
       [createHash('sha256').update(content).digest(), stream, safeText(Buffer.from(reason)), content],
@@ -79,11 +91,12 @@ export class ActivityLog {
   }
 
   /** Latest first. */
-  async samples(limit: number, before: string | null): Promise<StoredSample[]> {
+  async samples(limit: number, before: string | null, sources?: string[]): Promise<StoredSample[]> {
     const rows = await this.database.query<(Omit<StoredSample, 'receivedAt'> & { receivedAt: Timestamp })[]>(
       `SELECT id, received_at AS "receivedAt", channel, source, reason, detail, content
-       FROM samples WHERE $2::bigint IS NULL OR id < $2 ORDER BY id DESC LIMIT $1`,
-      [limit, before],
+       FROM samples WHERE ($2::bigint IS NULL OR id < $2) AND ($3::inet[] IS NULL OR source = ANY($3))
+       ORDER BY id DESC LIMIT $1`,
+      [limit, before, sources],
     );
     return rows.map((row) => ({ ...row, receivedAt: Number(row.receivedAt) }));
   }
@@ -92,7 +105,8 @@ export class ActivityLog {
   async lastHeard(): Promise<Map<number, number>> {
     const rows = await this.database.query<{ id: number; minute: Timestamp }[]>(
       `SELECT id, minute FROM devices,
-       LATERAL (SELECT minute FROM device_minutes WHERE device_id = id ORDER BY minute DESC LIMIT 1) latest`,
+       LATERAL (SELECT minute FROM device_minutes WHERE device_id = id AND (lost = 0 OR events + filtered + unparsed > 0)
+                ORDER BY minute DESC LIMIT 1) latest`,
     );
     return new Map(rows.map(({ id, minute }) => [id, Number(minute)]));
   }
@@ -109,13 +123,15 @@ export class ActivityLog {
          events = device_minutes.events + excluded.events,
          filtered = device_minutes.filtered + excluded.filtered,
          unparsed = device_minutes.unparsed + excluded.unparsed,
+         lost = device_minutes.lost + excluded.lost,
          lag_ms = least(device_minutes.lag_ms, excluded.lag_ms)`,
     );
   }
 
   private async addSamples(manager: EntityManager, samples: Sample[]): Promise<void> {
     if (samples.length === 0) return;
-    await insert(manager, 'samples', SAMPLE_COLUMNS, samples);
+    const { stored } = await destinationSwitch(manager);
+    await insert(manager, 'samples', SAMPLE_COLUMNS, stored ? samples : samples.map(withheldSample));
     await run(
       manager,
       (p) => `DELETE FROM samples WHERE id IN (

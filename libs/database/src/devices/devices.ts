@@ -1,39 +1,31 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { type DeviceSettings, messageOf, SECOND } from '#libs/domain';
-import { log, warnOccasionally } from '#libs/telemetry';
+import type { DeviceSettings } from '#libs/domain';
+import { log } from '#libs/telemetry';
+import { changing, managerOf } from '../sql/changing';
+import { Recent } from '../sql/recent';
 import { lock } from '../sql/transactions';
 import { DeviceList, type KnownDevice } from './device-list';
-import { DeviceRealm, DeviceRow, DeviceSource, Realm } from './entities';
-
-const REFRESH_AFTER = SECOND;
-/** Past this, new host names behind a relay count as the relay itself. */
-export const MOST_DEVICES = 10_000;
+import { DeviceRegistry, MOST_DEVICES } from './device-registry';
+import { DeviceRow } from './entities';
 
 @Injectable()
 export class Devices {
-  private list?: DeviceList;
-  private loadedAt = 0;
+  private readonly list = new Recent('list of devices', () => DeviceList.snapshot(this.database));
 
   constructor(private readonly database: DataSource) {}
 
-  /** At most a second old. While PostgreSQL is away the last list serves, so that correlation goes on. */
-  async recent(): Promise<DeviceList> {
-    if (this.list && Date.now() - this.loadedAt < REFRESH_AFTER) return this.list;
-    try {
-      return await this.current();
-    } catch (error) {
-      if (!this.list) throw error;
-      warnOccasionally('devices', `Cannot refresh the list of devices: ${messageOf(error)}`);
-      this.loadedAt = Date.now() + 10 * SECOND;
-      return this.list;
-    }
+  recent(): Promise<DeviceList> {
+    return this.list.get();
   }
 
-  async current(): Promise<DeviceList> {
-    this.list = await this.database.transaction('REPEATABLE READ', (manager) => DeviceList.load(manager));
-    this.loadedAt = Date.now();
-    return this.list;
+  current(): Promise<DeviceList> {
+    return this.list.refresh();
+  }
+
+  /** Never stale, and read through the caller's change if there is one. */
+  inChange(): Promise<DeviceList> {
+    return DeviceList.load(managerOf(this.database));
   }
 
   /** The device behind a source, which gets its permanent id here at first sight. */
@@ -43,39 +35,31 @@ export class Devices {
     if (known) return known;
     const relay = list.sendingFrom(address);
     if (relay && list.all.length >= MOST_DEVICES) return relay;
-    await this.database.transaction(async (manager) => {
-      await lock(manager, 'devices');
-      if (await manager.existsBy(DeviceSource, { address, hostname })) return;
-      // Until it is told otherwise, a device behind a relay is where its relay is.
-      const row = await manager.save(
-        manager.create(DeviceRow, { timeZone: relay?.timeZone, clock: relay?.clock }),
-      );
-      await manager.insert(DeviceSource, { address, hostname, deviceId: row.id });
-      for (const { realmId, since } of relay?.realms ?? []) {
-        await manager.insert(DeviceRealm, { deviceId: row.id, realmId, since: new Date(since) });
-      }
-      log.info({ device: row.id, address, hostname: hostname || undefined }, 'New device');
+    await new DeviceRegistry(this.database).edit(async (editor) => {
+      if (editor.list.sendingFrom(address, hostname)) return;
+      const device = await editor.idOf({ address, hostname });
+      log.info({ device, address, hostname: hostname || undefined }, 'New device');
     });
     await this.current();
     return this.identify(address, hostname);
   }
 
-  async update(id: number, changes: Partial<DeviceSettings & { format: string }>): Promise<void> {
-    if (Object.keys(changes).length > 0) await this.database.manager.update(DeviceRow, id, changes);
-    this.loadedAt = 0;
+  /** A format given here is a detected one, and yields to one that an operator fixed. */
+  async update(
+    id: number,
+    { format, ...settings }: Partial<DeviceSettings & { format: string }>,
+  ): Promise<void> {
+    await changing(this.database, async (manager) => {
+      await lock(manager, 'devices');
+      if (Object.keys(settings).length > 0) await manager.update(DeviceRow, id, settings);
+      if (format !== undefined) await manager.update(DeviceRow, { id, formatFixed: false }, { format });
+    });
+    this.list.expire();
   }
 
   /** Puts a device in a realm from a moment on, and creates the realm if it is new. */
   async moveToRealm(deviceId: number, name: string, since: number): Promise<void> {
-    await this.database.transaction(async (manager) => {
-      await lock(manager, 'devices');
-      const realm =
-        (await manager.findOneBy(Realm, { name })) ?? (await manager.save(manager.create(Realm, { name })));
-      await manager.upsert(DeviceRealm, { deviceId, since: new Date(since), realmId: realm.id }, [
-        'deviceId',
-        'since',
-      ]);
-    });
-    this.loadedAt = 0;
+    await new DeviceRegistry(this.database).edit((editor) => editor.moveToRealm(deviceId, { name, since }));
+    this.list.expire();
   }
 }

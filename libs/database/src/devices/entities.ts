@@ -38,6 +38,18 @@ export class DeviceRow implements Omit<Device, 'realms'> {
 
   @Column('integer', { name: 'octet_unit' })
   octetUnit!: number;
+
+  @Column('boolean')
+  registered!: boolean;
+
+  @Column('timestamptz', { name: 'deleted_at', nullable: true })
+  deletedAt!: Date | null;
+
+  @Column('boolean', { name: 'format_fixed' })
+  formatFixed!: boolean;
+
+  @Column('text', { name: 'sealed_secret', nullable: true })
+  sealedSecret!: string | null;
 }
 
 @Entity('device_sources')
@@ -72,4 +84,22 @@ export class DeviceRealm {
 
   @Column('integer', { name: 'realm_id' })
   realmId!: number;
+}
+
+@Entity('clock_corrections')
+export class ClockCorrectionRow {
+  @PrimaryColumn('integer', { name: 'device_id' })
+  deviceId!: number;
+
+  @PrimaryColumn('timestamptz')
+  since!: Date;
+
+  @Column('timestamptz', { nullable: true })
+  until!: Date | null;
+
+  @Column('integer', { name: 'offset_seconds' })
+  offsetSeconds!: number;
+
+  @Column('text')
+  note!: string;
 }

@@ -1,9 +1,20 @@
 import type { EntityManager } from 'typeorm';
-import { DEFAULT_REALM, groupBy, type Holding, holdingsOf, type TimeRange, uniqueBy } from '#libs/domain';
+import {
+  compareText,
+  DEFAULT_REALM,
+  groupBy,
+  type Holding,
+  holdingsOf,
+  realmAsDevice,
+  type TimeRange,
+  uniqueBy,
+} from '#libs/domain';
 import type { HeldNetwork } from '../connections/search-connections';
 import type { DeviceList } from '../devices/device-list';
 import { type Columns, type Parameters, run, type Timestamp } from '../sql/parameters';
+import { sessionsAway } from './archived-sessions';
 import { type SessionRow, toSession } from './session-table';
+import { intervalOf, type SubscriberFilter } from './subscriber-filter';
 
 const PROBE_COLUMNS: Columns<HeldNetwork> = {
   network: ['inet', (probe) => probe.network],
@@ -17,11 +28,16 @@ const OVERLAPS = `i.network >>= probe.network AND i.during && tstzrange(probe.ea
 const CLAIMS_READ = 8;
 
 async function holdingsIn(manager: EntityManager, refs: (p: Parameters) => string): Promise<Holding[]> {
-  const rows = await run<SessionRow>(
+  const rows = await run<(SessionRow | { ref: null }) & { wanted: string }>(
     manager,
-    (p) => `SELECT * FROM sessions WHERE ref = ANY(ARRAY(${refs(p)}))`,
+    (p) => `SELECT s.*, wanted FROM unnest(ARRAY(${refs(p)})) AS wanted
+      LEFT JOIN LATERAL (SELECT * FROM sessions_and_assignments WHERE ref = wanted OFFSET 0) s ON true`,
   );
-  return rows.map(toSession).flatMap(holdingsOf);
+  const missing = rows.filter(({ ref }) => ref === null).map(({ wanted }) => wanted);
+  return [...rows.filter((row) => row.ref !== null), ...(await sessionsAway(manager, missing))]
+    .map(toSession)
+    .sort((a, b) => compareText(a.ref, b.ref))
+    .flatMap(holdingsOf);
 }
 
 /** Holdings whose records leave the probed time open to contradiction. */
@@ -77,13 +93,7 @@ export async function holdingsAround(
         realms.some(({ realmId }) => realmId === realm) ||
         (realm === DEFAULT_REALM && realms[0]?.since !== 0),
     );
-    rivals.push(
-      await rivalsOf(
-        manager,
-        open,
-        everIn.map(({ id }) => id),
-      ),
-    );
+    rivals.push(await rivalsOf(manager, open, [realmAsDevice(realm), ...everIn.map(({ id }) => id)]));
   }
   return uniqueBy(
     [holdings, ...rivals].flat(),
@@ -94,13 +104,16 @@ export async function holdingsAround(
 /** Where and when a subscriber may have begun a connection, up to a moment. The name is matched without regard to case. */
 export async function networksHeldBy(
   manager: EntityManager,
-  username: string,
+  subscriber: string | SubscriberFilter,
   { to }: TimeRange,
+  { since = -Infinity, limit }: { since?: number; limit?: number } = {},
 ): Promise<HeldNetwork[]> {
+  const filter = typeof subscriber === 'string' ? { username: subscriber } : subscriber;
   const rows = await run<{ network: string; from: Timestamp; to: Timestamp }>(
     manager,
-    (p) => `SELECT network, lower(during) AS "from", upper(during) AS "to" FROM address_intervals
-      WHERE lower(username) = lower(${p.add(username, 'text')}) AND lower(during) <= ${p.time(to)}`,
+    (p) => `SELECT network, lower(during) AS "from", upper(during) AS "to" FROM address_intervals i
+      WHERE ${intervalOf(p, filter)} AND lower(during) <= ${p.time(to)} AND upper(during) >= ${p.time(since)}
+      LIMIT ${limit ?? 'ALL'}`,
   );
   return rows.map((row) => ({ network: row.network, from: Number(row.from), to: Number(row.to) }));
 }

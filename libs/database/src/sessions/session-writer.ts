@@ -9,7 +9,7 @@ import { DataSource, type EntityManager } from 'typeorm';
 import {
   type AccountingRecord,
   earliestOf,
-  foldAccounting,
+  foldWithUsage,
   groupBy,
   type Holding,
   holdingsOf,
@@ -24,12 +24,17 @@ import {
 import { Partitions } from '../partitions';
 import { type Columns, insert, run, sqlTime } from '../sql/parameters';
 import { lock, writing } from '../sql/transactions';
+import { rollUpUsage } from '../summaries/usage-intervals';
 import { keepRecords, recordsSince, type Replay } from './accounting-records';
+import { setWaiting } from './archived-sessions';
 import { applyRestart, withEndings } from './nas-restarts';
 import { SESSION_COLUMNS, type SessionRow, toSession } from './session-table';
 
 /** The lock is by NAS, since a restart concerns all its sessions; in 32 groups, since locks are few. */
 const lockGroup = (nas: string): number => createHash('sha256').update(nas).digest().readUInt8() % 32;
+
+export const lockNases = (manager: EntityManager, records: readonly { nas: string }[]): Promise<void> =>
+  lock(manager, 'nas', [...new Set(records.map(({ nas }) => nas))].map(lockGroup));
 
 const INTERVAL_COLUMNS: Columns<Holding> = {
   session_ref: ['uuid', (holding) => holding.session.ref],
@@ -70,8 +75,8 @@ export class SessionWriter {
       records.map(({ at }) => at),
       () =>
         writing(this.database, async (manager) => {
-          await lock(manager, 'nas', [...new Set(records.map(({ nas }) => nas))].map(lockGroup));
-          const fresh = await keepRecords(manager, records);
+          await lockNases(manager, records);
+          const fresh = await keepRecords(manager, await setWaiting(manager, records));
           for (const restart of fresh.filter(isRestart)) await applyRestart(manager, restart);
           await foldIntoSessions(manager, fresh.filter(isSessionRecord));
         }),
@@ -101,12 +106,23 @@ async function foldIntoSessions(manager: EntityManager, records: AccountingRecor
     sessionKey,
   );
 
-  const after = [...fresh].flatMap(([key, group]) => {
+  const folds = [...fresh].map(([key, group]) => {
     const since = replays.get(key)?.since ?? Infinity;
     const standing = (stored.get(key) ?? []).filter((session) => session.lastRecord < since);
-    return foldAccounting(standing, replayed.get(key) ?? group);
+    return foldWithUsage(standing, replayed.get(key) ?? group);
   });
+  const after = folds.flatMap(({ sessions }) => sessions);
   await replace(manager, before, after);
+
+  const foldedAgain = before.filter(
+    (session) => session.lastRecord >= (replays.get(sessionKey(session))?.since ?? Infinity),
+  );
+  await rollUpUsage(
+    manager,
+    folds.flatMap(({ usage }) => usage),
+    // A record can show that a session, already booked, is a child.
+    [...foldedAgain, ...after.filter(({ child }) => child)].map(({ ref }) => ref),
+  );
 }
 
 async function sessionsOf(manager: EntityManager, keys: AccountingRecord[]): Promise<StoredSession[]> {

@@ -1,8 +1,11 @@
 import type { EntityManager } from 'typeorm';
+import type { TimeRange } from '#libs/domain';
 
 /** An instant as PostgreSQL reads it. */
 export const sqlTime = (at: number | null): string | null =>
   at === null ? null : Number.isFinite(at) ? new Date(at).toISOString() : at > 0 ? 'infinity' : '-infinity';
+
+export const sqlRange = ({ from, to }: TimeRange): string => `[${sqlTime(from)},${sqlTime(to)}]`;
 
 /** A `timestamptz` as epoch milliseconds. The driver gives a Date, or a number for infinity. */
 export type Timestamp = Date | number;
@@ -23,6 +26,10 @@ export class Parameters {
 
   time(at: number): string {
     return this.add(sqlTime(at), 'timestamptz');
+  }
+
+  range(range: TimeRange): string {
+    return this.add(sqlRange(range), 'tstzrange');
   }
 
   /** Rows as a table for a FROM clause: one array parameter a column, however many rows. */

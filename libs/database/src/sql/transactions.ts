@@ -1,7 +1,23 @@
 import type { DataSource, EntityManager } from 'typeorm';
+import { abortable } from './abortable';
 
 /** First keys of our advisory locks: "HB" and a number. */
-const LOCKS = { schema: 0x48420001, devices: 0x48420002, halves: 0x48420003, nas: 0x48420004 } as const;
+const LOCKS = {
+  schema: 0x48420001,
+  devices: 0x48420002,
+  assignments: 0x48421300,
+  natRules: 0x48421400,
+  halves: 0x48420003,
+  rollups: 0x48420909,
+  nas: 0x48420004,
+  access: 0x48420005,
+  audit: 0x48420006,
+  settings: 0x48420007,
+  destinations: 0x48420080,
+  savedSearches: 0x48420081,
+  maintenance: 0x48420100,
+  holds: 0x48420101,
+} as const;
 
 /** Held until the transaction ends. Parts are taken in order, so two holders cannot deadlock. */
 export async function lock(
@@ -16,6 +32,7 @@ export async function lock(
 }
 
 export const SCHEMA_LOCK = [LOCKS.schema, 1];
+export const MAINTENANCE_LOCK = [LOCKS.maintenance, 0];
 
 // Our queries probe an index once for each slice of time. Today's partition has no statistics worth the
 // name, and a planner that chose to scan it instead would do so at every probe.
@@ -34,15 +51,20 @@ export function writing<Result>(
 
 export const READ_TIMEOUT_SECONDS = 20;
 
-/** One snapshot, so that a half being joined is seen either as a half or in its row. */
+/**
+ * One snapshot, so that a half being joined is seen either as a half or in its row. The gate comes before the
+ * snapshot, so that a day being archived is seen either in its partition or in its files.
+ */
 export function reading<Result>(
   database: DataSource,
   work: (manager: EntityManager) => Promise<Result>,
+  { signal, seconds = READ_TIMEOUT_SECONDS }: { signal?: AbortSignal; seconds?: number } = {},
 ): Promise<Result> {
   return database.transaction(async (manager) => {
     await manager.query(
-      `SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; ${PROBING}; SET LOCAL statement_timeout = '${READ_TIMEOUT_SECONDS}s'`,
+      `SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; ${PROBING}; SET LOCAL statement_timeout = '${seconds}s';
+       LOCK TABLE reader_gate IN ACCESS SHARE MODE`,
     );
-    return work(manager);
+    return signal ? abortable(manager, signal, work) : work(manager);
   });
 }

@@ -1,0 +1,51 @@
+import type { EntityManager } from 'typeorm';
+import { type Channel, HOUR, LONGEST_LOSS, type TimeRange } from '#libs/domain';
+import { run, type Timestamp } from '../sql/parameters';
+
+export interface RedisCheck {
+  at: number;
+  /** The arrival of the oldest batch, and of the oldest half connection, that only Redis could hold then. */
+  backlogSince: number;
+  halvesSince: number;
+}
+
+export async function lastRedisCheck(manager: EntityManager, shard: string): Promise<RedisCheck | null> {
+  const [row] = await manager.query<Record<'checked_at' | 'backlog_since' | 'halves_since', Timestamp>[]>(
+    'SELECT * FROM redis_checks WHERE shard = $1',
+    [shard],
+  );
+  if (!row) return null;
+  return {
+    at: Number(row.checked_at),
+    backlogSince: Number(row.backlog_since),
+    halvesSince: Number(row.halves_since),
+  };
+}
+
+export async function noteRedisCheck(
+  manager: EntityManager,
+  shard: string,
+  check: RedisCheck,
+): Promise<void> {
+  await manager.query(
+    `INSERT INTO redis_checks AS last VALUES ($1, $2, $3, $4) ON CONFLICT (shard) DO UPDATE
+     SET (checked_at, backlog_since, halves_since) = ($2, $3, $4) WHERE last.checked_at < $2`,
+    [shard, ...[check.at, check.backlogSince, check.halvesSince].map((time) => new Date(time))],
+  );
+}
+
+/** Marks a loss of unknown size for every device that was sending by the channel. Safe to repeat. */
+export async function markLost(
+  manager: EntityManager,
+  channel: Channel,
+  { from, to }: TimeRange,
+): Promise<void> {
+  await run(
+    manager,
+    (p) => `INSERT INTO device_minutes AS m (device_id, minute, channel, events, filtered, unparsed, lost)
+      SELECT device_id, minute, channel, 0, 0, 0, 1
+      FROM device_totals, generate_series(date_trunc('minute', ${p.time(from)}), ${p.time(Math.min(to, from + LONGEST_LOSS))}, '1 minute') minute
+      WHERE channel = ${p.add(channel, 'text')} AND last_seen >= ${p.time(from - HOUR)} ORDER BY 1, 2
+      ON CONFLICT (device_id, minute, channel) DO UPDATE SET lost = 1 WHERE m.lost = 0`,
+  );
+}
