@@ -40,6 +40,10 @@ const consumerFlags: AppFlag[] = [
 export const APPS = {
   'syslog-agent': { description: 'receive NAT logs over syslog and queue them', flags: [verbosity] },
   'radius-agent': { description: 'receive RADIUS accounting and queue it', flags: [verbosity] },
+  'flow-agent': {
+    description: 'receive NAT events over NetFlow v9 and IPFIX and queue them',
+    flags: [verbosity],
+  },
   correlator: {
     description: 'parse queued batches and join their records',
     flags: [
@@ -62,8 +66,19 @@ export const APPS = {
   },
   'syslog-consumer': { description: 'write connections to PostgreSQL', flags: consumerFlags },
   'radius-consumer': { description: 'write sessions to PostgreSQL', flags: consumerFlags },
+  maintenance: {
+    description: 'make partitions, archive old days and apply retention',
+    flags: [verbosity],
+    switches: {
+      '--once': 'run now and end, as a cron job would',
+      '--dry-run': 'say what a run would do, and change nothing',
+    },
+  },
   api: { description: 'serve the HTTP API', flags: [verbosity] },
-} as const satisfies Record<string, { description: string; flags: AppFlag[] }>;
+} as const satisfies Record<
+  string,
+  { description: string; flags: AppFlag[]; switches?: Record<string, string> }
+>;
 
 export type AppName = keyof typeof APPS;
 
@@ -87,6 +102,8 @@ export function appSettings(
       labels[variable] = `-${short} (--${long})`;
     });
   }
+  const { switches = {} } = APPS[app] as { switches?: Record<string, string> };
+  for (const [name, help] of Object.entries(switches)) command.option(name, help);
   command.parse(args, { from: 'user' });
   return parseSettings({ ...environment, ...given }, labels);
 }

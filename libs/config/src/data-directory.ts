@@ -48,15 +48,18 @@ export const SERVERS_FILE = 'servers.json';
 
 export type ServerUrls = Partial<Record<'DATABASE_URL' | 'REDIS_URL', string>>;
 
-export function serverUrl(settings: Settings, name: keyof ServerUrls): string {
+/** Undefined unless a private server runs. */
+export function privateServerUrl(settings: Settings, name: keyof ServerUrls): string | undefined {
   const file = dataFile(settings, SERVERS_FILE);
-  let url = settings[name];
   try {
-    if (url === undefined && existsSync(file))
-      url = (JSON.parse(readFileSync(file, 'utf8')) as ServerUrls)[name];
+    return existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as ServerUrls)[name] : undefined;
   } catch (error) {
     throw unusableDataDirectory(settings, error);
   }
+}
+
+export function serverUrl(settings: Settings, name: keyof ServerUrls): string {
+  const url = settings[name] ?? privateServerUrl(settings, name);
   if (url !== undefined) return url;
   throw new StartupError(
     `${name} is not set and no instance is running in ${settings.HB_DATA_DIR}. ` +

@@ -2,15 +2,15 @@ import dgram from 'node:dgram';
 import { once } from 'node:events';
 import net from 'node:net';
 import type { Listener } from './startup-error';
-import type { Settings } from './variables';
+import { type Settings, USUAL_FLOW_PORT, type Variable } from './variables';
 
-type ListenerName = 'http' | 'syslogUdp' | 'syslogTcp' | 'radius';
+type ListenerName = 'http' | 'syslogUdp' | 'syslogTcp' | 'radius' | 'flow';
 
-export function listenersOf(settings: Settings): Record<ListenerName, Listener> {
+export function listenersOf(settings: Settings): Record<ListenerName, Listener> & { syslogTls?: Listener } {
   const listener = (
     protocol: Listener['protocol'],
     hostSetting: 'HB_BIND' | 'HB_HTTP_HOST',
-    portSetting: 'HB_HTTP_PORT' | 'HB_SYSLOG_PORT' | 'HB_RADIUS_PORT',
+    portSetting: Extract<Variable, `${string}_PORT`>,
   ): Listener => ({
     protocol,
     host: settings[hostSetting],
@@ -22,9 +22,23 @@ export function listenersOf(settings: Settings): Record<ListenerName, Listener> 
     http: listener('TCP', 'HB_HTTP_HOST', 'HB_HTTP_PORT'),
     syslogUdp: listener('UDP', 'HB_BIND', 'HB_SYSLOG_PORT'),
     syslogTcp: listener('TCP', 'HB_BIND', 'HB_SYSLOG_PORT'),
+    ...(settings.HB_SYSLOG_TLS_CERT !== undefined && {
+      syslogTls: listener('TCP', 'HB_BIND', 'HB_SYSLOG_TLS_PORT'),
+    }),
     radius: listener('UDP', 'HB_BIND', 'HB_RADIUS_PORT'),
+    flow: listener('UDP', 'HB_BIND', 'HB_FLOW_PORT'),
   };
 }
+
+/**
+ * A site that has chosen no port may want no flows, and the usual port may be another collector's or another
+ * instance's. It then starts, and is ready, without them.
+ */
+export const flowsAreOptional = ({ HB_FLOW_PORT }: Settings): boolean => HB_FLOW_PORT === USUAL_FLOW_PORT;
+
+/** Whether the site has given the flow port to another of its listeners. */
+export const flowsGiveWay = ({ HB_FLOW_PORT, HB_SYSLOG_PORT, HB_RADIUS_PORT }: Settings): boolean =>
+  HB_FLOW_PORT === HB_SYSLOG_PORT || HB_FLOW_PORT === HB_RADIUS_PORT;
 
 /** The address at which this machine reaches a listener. */
 export const localHostOf = ({ host }: Listener): string =>

@@ -1,4 +1,4 @@
-import { codeOf, InvalidInput, messageOf } from '#libs/domain';
+import { codeOf, InvalidInput, messageOf, StorageUnavailable } from '#libs/domain';
 
 /** Stops start-up. The message says what is wrong and what to do, and is shown without a stack. */
 export class StartupError extends Error {}
@@ -37,7 +37,8 @@ export function cannotListen(
 /** Ends the process for an error that reached the top. */
 export function exitWith(error: unknown): never {
   const unexpected =
-    error instanceof Error && !(error instanceof StartupError || error instanceof InvalidInput);
+    error instanceof Error &&
+    !(error instanceof StartupError || error instanceof InvalidInput || error instanceof StorageUnavailable);
   process.stderr.write(`hummingbird: ${(unexpected && error.stack) || messageOf(error)}\n`);
   process.exit(1);
 }

@@ -35,11 +35,26 @@ const url = (schemes: RegExp, example: string): z.ZodType<string, string> =>
     error: `must be a URL such as ${example}`,
   });
 
+const parseOrigin = (text: string): string | null =>
+  /^https?:\/\/[^/*]+\/?$/i.test(text) && URL.canParse(text) ? new URL(text).origin : null;
+
+const parseHostPattern = (text: string): string | null =>
+  /^(?:\*\.)?\w[\w.-]{0,252}$/.test(text) ? text : null;
+
+/** As OpenSSL prints it, as RFC 5425 and rsyslog write it, or bare. */
+function parseFingerprint(text: string): string | null {
+  const hex = text.replace(/^sha-?(?:1|256)(?: fingerprint)?[:=]/i, '').replace(/[: ]/g, '');
+  return /^(?:[\da-f]{40}|[\da-f]{64})$/i.test(hex) ? hex.toLowerCase() : null;
+}
+
+const networks = list(parsed(parseNetwork, 'addresses or CIDRs, such as 192.0.2.1,198.51.100.0/24'));
 const port = wholeNumber(1, 65535);
 const host = parsed(
   (text) => (text === 'localhost' ? '127.0.0.1' : parseAddress(text)),
   'an address of this machine, such as 127.0.0.1, or 0.0.0.0 for all of them',
 );
+
+export const USUAL_FLOW_PORT = 2055;
 
 /** Every setting, by its environment variable. `.env.example` describes them. */
 export const variables = z.object({
@@ -52,20 +67,37 @@ export const variables = z.object({
     .prefault('hb'),
   HB_HTTP_HOST: host.prefault('127.0.0.1'),
   HB_HTTP_PORT: port.prefault('8080'),
+  HB_HTTP_TLS_CERT: z.string().optional(),
+  HB_HTTP_TLS_KEY: z.string().optional(),
+  HB_HTTP_RATE: wholeNumber(10, 1_000_000).prefault('2000'),
+  HB_TRUSTED_PROXIES: networks.prefault('none'),
+  HB_CORS_ORIGINS: list(parsed(parseOrigin, 'origins, such as https://portal.example.net')).prefault('none'),
   HB_BIND: host.prefault('0.0.0.0'),
   HB_SYSLOG_PORT: port.prefault('5514'),
+  HB_SYSLOG_TLS_PORT: port.prefault('6514'),
+  HB_SYSLOG_TLS_CERT: z.string().optional(),
+  HB_SYSLOG_TLS_KEY: z.string().optional(),
+  HB_SYSLOG_TLS_CA: z.string().optional(),
+  HB_SYSLOG_TLS_CRL: z.string().optional(),
+  HB_SYSLOG_TLS_NAMES: list(
+    parsed(parseHostPattern, 'host names, such as cgn1.example.net or *.relays.example.net'),
+  ).prefault('none'),
+  HB_SYSLOG_TLS_FINGERPRINTS: list(
+    parsed(parseFingerprint, 'SHA-256 or SHA-1 fingerprints, in hexadecimal'),
+    /[,;]/,
+  ).prefault('none'),
   HB_RADIUS_PORT: port.prefault('1813'),
-  HB_FLOW_PORT: port.prefault('2055'),
-  HB_SOURCES: list(parsed(parseNetwork, 'addresses or CIDRs, such as 192.0.2.1,198.51.100.0/24')).prefault(
-    '127.0.0.0/8,::1',
-  ),
+  HB_FLOW_PORT: port.prefault(String(USUAL_FLOW_PORT)),
+  HB_SOURCES: networks.prefault('127.0.0.0/8,::1'),
   HB_RADIUS_SECRET: z.string().max(256, 'must have at most 256 characters').optional(),
   HB_ADMIN_PASSWORD: z.string().max(1024, 'must have at most 1024 characters').optional(),
+  HB_SECRET_KEY: z.string().min(24, 'must have at least 24 characters').optional(),
   HB_FILTER_PORTS: list(port).prefault('53'),
   HB_FILTER_PATTERNS: list(
     z.string().trim().regex(/[^*]/, 'must not hold a pattern that matches every line'),
     /,/,
   ).prefault('none'),
+  HB_SPOOL_MIB: wholeNumber(1, 1_000_000).prefault('4096'),
   HB_PURGE_SECONDS: wholeNumber(1, 2_592_000).prefault('5400'),
   HB_CORRELATOR_WORKERS: wholeNumber(1, 64).prefault('2'),
   HB_CONSUMER_ID: z
@@ -73,6 +105,12 @@ export const variables = z.object({
     .regex(/^[\w.-]{1,64}$/, 'must be 1 to 64 letters, digits, dots, - or _')
     .prefault('1'),
   HB_CONSUMER_ENTRIES: wholeNumber(1, 1000).prefault('100'),
+  HB_EXPORT_ROWS: wholeNumber(1, 100_000_000).prefault('10000000'),
+  HB_EXPORT_MIB: wholeNumber(1, 10_000_000).prefault('10240'),
+  HB_EXPORT_HOURS: wholeNumber(1, 8760).prefault('168'),
+  HB_ARCHIVE_DIR: z.string().optional(),
+  HB_ARCHIVE_MEMORY_MIB: wholeNumber(256, 1_000_000).prefault('1024'),
+  HB_MAINTENANCE_MINUTES: wholeNumber(0, 1440).prefault('60'),
   HB_LOG_LEVEL: oneOf('error', 'warn', 'info', 'debug').prefault('info'),
   HB_LOG_FORMAT: oneOf('auto', 'json', 'pretty').prefault('auto'),
 });
@@ -85,4 +123,5 @@ export const SECRET_VARIABLES: ReadonlySet<string> = new Set<Variable>([
   'REDIS_URL',
   'HB_RADIUS_SECRET',
   'HB_ADMIN_PASSWORD',
+  'HB_SECRET_KEY',
 ]);

@@ -1,3 +1,4 @@
+export * from './certificate';
 export * from './nest-options';
 export * from './run-app';
 export * from './runtime.module';

@@ -1,7 +1,7 @@
 import { type DynamicModule, Module, type OnApplicationShutdown, type Type } from '@nestjs/common';
 import { Redis } from 'ioredis';
-import { PROCESS_NAME, serverUrl, SETTINGS, type Settings } from '#libs/config';
-import { Backlog, connectRedis, Counters, Keys, type Patience, Presence } from '#libs/queue';
+import { PROCESS_NAME, serverUrl, SETTINGS, type Settings, Vault } from '#libs/config';
+import { Backlog, connectRedis, Counters, FlowMemory, Keys, type Patience, Presence } from '#libs/queue';
 
 /** The root of every Nest process: its settings and its Redis connection, around its own module. */
 @Module({})
@@ -12,10 +12,12 @@ export class RuntimeModule implements OnApplicationShutdown {
     const providers = [
       { provide: SETTINGS, useValue: settings },
       { provide: PROCESS_NAME, useValue: name },
+      { provide: Vault, useValue: new Vault(settings) },
       { provide: Keys, useValue: new Keys(settings.HB_REDIS_PREFIX) },
       { provide: Redis, useFactory: () => connectRedis(serverUrl(settings, 'REDIS_URL'), patience) },
       Backlog,
       Counters,
+      FlowMemory,
       Presence,
     ];
     return { module: RuntimeModule, global: true, imports: [module], providers, exports: providers };

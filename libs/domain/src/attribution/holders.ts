@@ -6,8 +6,9 @@
  */
 import { areSiblings, type Holding, subscriberOf } from '../sessions/holding';
 import { endOfStamp, MINUTE, type TimeRange } from '../time/time';
-import { networkContains, prefixLength } from '../values/address';
+import { prefixLength } from '../values/address';
 import { groupBy } from '../values/group-by';
+import { NetworkMap } from '../values/network-map';
 
 export interface Holder {
   holding: Holding;
@@ -59,19 +60,19 @@ function ending(holding: Holding, all: readonly Holding[], claimOf: (rival: Hold
 /** Indexes the holdings of one realm, to be asked about many addresses and times. */
 export class Holders {
   private readonly byNetwork: Map<string, Holding[]>;
-  private readonly subnets: string[];
+  private readonly subnets: NetworkMap<Holding[]>;
   private readonly beginnings = new Map<Holding, Beginning>();
   private readonly judged = new Map<Holding, Holder>();
 
   constructor(holdings: readonly Holding[]) {
     this.byNetwork = groupBy(holdings, (holding) => holding.network);
-    this.subnets = [...this.byNetwork.keys()].filter((network) => network.includes('/'));
+    this.subnets = new NetworkMap([...this.byNetwork].filter(([network]) => network.includes('/')));
   }
 
   /** Everyone who may have had the address at some moment of the range. A longer prefix hides a shorter one. */
   during(address: string, { from, to }: TimeRange): Holder[] {
-    const matching = [address, ...this.subnets.filter((subnet) => networkContains(subnet, address))]
-      .flatMap((network) => this.byNetwork.get(network) ?? [])
+    const matching = (this.byNetwork.get(address) ?? [])
+      .concat(...this.subnets.containing(address))
       .filter((holding) => holding.possibleFrom <= to && endOfStamp(holding.until) >= from)
       .map((holding) => this.judge(holding))
       .filter(({ possible }) => possible.from <= to && endOfStamp(possible.to) >= from);

@@ -1,12 +1,16 @@
 import {
   type ConnectionKind,
+  habitsOf,
+  type LoggingHabits,
   type PublicRecord,
   seenRange,
   timeSourceOf,
 } from '../connections/connection-record';
 import type { PortBlockEvent } from '../connections/port-block';
+import type { NatRule } from '../deterministic/nat-rule';
+import type { Segment } from '../deterministic/plan';
 import type { TimeSource } from '../time/event-time';
-import type { TimeRange } from '../time/time';
+import { SECOND, type TimeRange } from '../time/time';
 import { groupBy, uniqueBy } from '../values/group-by';
 import { compareText } from '../values/text';
 
@@ -28,7 +32,13 @@ export interface Mapping {
   ended: number | null;
   /** From its first record to its last. */
   seen: TimeRange;
+  /** As in PortBlockEvent. */
+  session?: string | null;
+  /** For a block that was never logged, but follows from a deterministic rule. */
+  rule?: Omit<NatRule, 'segments'> & { segment: Segment };
   timeSource: TimeSource;
+  /** Those of a connection's log format. */
+  habits?: LoggingHabits;
 }
 
 export const connectionMapping = (record: PublicRecord): Mapping => ({
@@ -47,6 +57,7 @@ export const connectionMapping = (record: PublicRecord): Mapping => ({
   ended: record.ended,
   seen: seenRange(record),
   timeSource: timeSourceOf(record),
+  habits: habitsOf(record),
 });
 
 const blockMapping = ({ action, at, ...block }: PortBlockEvent): Mapping => ({
@@ -81,14 +92,21 @@ function inTurn(instant: PortBlockEvent[], holder: string | undefined): PortBloc
   return uniqueBy(ordered, ({ action, privateIp }) => `${action} ${privateIp}`);
 }
 
+/** An allocation is logged, and is also worked out from later lines' whole seconds: readings this near are one. */
+export const SAME_ALLOCATION = 3 * SECOND;
+
+const continues = (held: Mapping, { action, at, privateIp }: PortBlockEvent): boolean =>
+  held.privateIp === privateIp && (action !== 'open' || at - (held.started ?? -Infinity) <= SAME_ALLOCATION);
+
 /** `events` are about one range of ports, in time order. Any sign of another holder breaks a stretch. */
 function foldBlock(events: PortBlockEvent[]): Mapping[] {
   const mappings: Mapping[] = [];
   let held: Mapping | undefined;
   for (const instant of groupBy(events, (event) => event.at).values()) {
     for (const event of inTurn(instant, held?.privateIp)) {
-      if (event.action !== 'open' && held?.privateIp === event.privateIp) {
+      if (held && continues(held, event)) {
         held.seen.to = event.at;
+        if (event.session) held.session = event.session;
         if (event.timeSource === 'doubtful') held.timeSource = 'doubtful';
       } else {
         held = blockMapping(event);

@@ -4,11 +4,11 @@ import type { Mapping } from './mapping';
 
 /** What is known about the devices and sessions around a set of mappings. */
 export interface Surroundings {
-  sharesPorts(deviceId: number): boolean;
+  sharesPorts(mapping: Mapping): boolean;
   /** An operator chose arrival time for it, and so vouches for that. */
   goesByArrival(deviceId: number): boolean;
   /** Infinity for a device that logs its closes. */
-  assumedLifetime(deviceId: number): number;
+  assumedLifetime(mapping: Mapping): number;
   /** The holders in the realm that the device was in at that time. */
   holdersBehind(deviceId: number, at: number): Holders;
 }
@@ -19,14 +19,14 @@ export const CLOCK_SLACK = 5 * SECOND;
 export const matchesAny = <Value>(a: Value | null, b: Value | null): boolean =>
   a === null || b === null || a === b;
 
+export const portsOverlap = (a: Mapping, b: Mapping): boolean =>
+  a.publicIp === b.publicIp &&
+  a.firstPort <= b.lastPort &&
+  a.lastPort >= b.firstPort &&
+  matchesAny(a.protocol, b.protocol);
+
 function takesOver(later: Mapping, mapping: Mapping, sharesPorts: boolean): boolean {
-  const samePort =
-    later.seen.from > mapping.seen.to &&
-    later.publicIp === mapping.publicIp &&
-    later.firstPort <= mapping.lastPort &&
-    later.lastPort >= mapping.firstPort &&
-    matchesAny(later.protocol, mapping.protocol);
-  if (!samePort) return false;
+  if (later.seen.from <= mapping.seen.to || !portsOverlap(later, mapping)) return false;
   if (mapping.kind === 'block') return later.kind === 'block';
   if (later.kind === 'block') return later.privateIp !== mapping.privateIp;
   const sameDestination =
@@ -50,8 +50,8 @@ export function latestEnd(mapping: Mapping, others: readonly Mapping[], surround
   const exact = holders.during(privateIp, around(seen.to, 0));
   const owners = exact.length > 0 ? exact : holders.during(privateIp, around(seen.to, CLOCK_SLACK));
   let end = owners.length === 0 ? Infinity : Math.max(seen.to, ...owners.map((owner) => owner.possible.to));
-  if (mapping.kind !== 'block') end = Math.min(end, seen.to + surroundings.assumedLifetime(deviceId));
-  const sharesPorts = surroundings.sharesPorts(deviceId);
+  if (mapping.kind !== 'block') end = Math.min(end, seen.to + surroundings.assumedLifetime(mapping));
+  const sharesPorts = surroundings.sharesPorts(mapping);
   for (const other of others)
     if (takesOver(other, mapping, sharesPorts)) end = Math.min(end, other.seen.from - 1);
   return end;

@@ -157,6 +157,24 @@ describe('rule 7: an unknown end is not a known one', () => {
     expect(ask({ radius, blocks }, 701)).toEqual(probably('amber', 'end-unknown'));
   });
 
+  test('a block whose allocation was missed reaches back to the start of its session', () => {
+    const world = { radius: stay('amber', 50, 900), blocks: [blockEvent('active', 700)] };
+    expect(ask(world, 50)).toEqual(probably('amber', 'start-unknown'));
+    expect(ask(world, 49)).toEqual(NONE);
+    expect(ask({ blocks: world.blocks }, 49).verdict).toBe('unattributed');
+  });
+
+  test('between a missed release and a missed allocation, either may have held the block', () => {
+    const blocks = [blockEvent('open', 100), blockEvent('active', 200), blockEvent('close', 700, OTHER)];
+    expect(ask({ radius, blocks }, 200)).toEqual(certainly('amber'));
+    expect(ask({ radius, blocks }, 400).names).toEqual(['amber', 'basil']);
+  });
+
+  test('an allocation and a later estimate of its time are one', () => {
+    const blocks = [blockEvent('open', 100), blockEvent('open', 102), blockEvent('close', 700)];
+    expect(ask({ radius, blocks }, 101)).toEqual(certainly('amber'));
+  });
+
   test('a block ends when another, of any size, takes its ports', () => {
     const blocks = [
       blockEvent('open', 100),

@@ -5,6 +5,7 @@ import { compareText } from '../values/text';
 import { type Holder, type Holders, SILENCE_BESIDE_RIVAL } from './holders';
 import type { Mapping } from './mapping';
 import { CLOCK_SLACK, latestEnd, matchesAny, type Surroundings } from './unknown-end';
+import { earliestStart } from './unknown-start';
 
 export interface Question {
   ip: string;
@@ -74,14 +75,13 @@ function sessionDoubts({ holding, sure }: Holder, moments: number[]): Doubt[] {
 /** Rule of evidence 2: a connection belongs to whoever held its address at its start, a block at the asked time. */
 function chainsThrough(
   mapping: Mapping,
-  end: number,
+  { from: start, to: end }: TimeRange,
   question: Question,
   surroundings: Surroundings,
 ): Chain[] {
   const asked = askedWindow(question);
-  if (mapping.seen.from > asked.to || (mapping.ended === null ? end : endOfStamp(end)) < asked.from)
-    return [];
-  const clamp = (at: number): number => Math.min(Math.max(at, mapping.seen.from), end);
+  if (start > asked.to || (mapping.ended === null ? end : endOfStamp(end)) < asked.from) return [];
+  const clamp = (at: number): number => Math.min(Math.max(at, start), end);
   const moment = clamp(question.at);
   const ownedAt = mapping.kind === 'block' ? moment : mapping.seen.from;
   const holdersDuring = (range: TimeRange): Holder[] =>
@@ -94,7 +94,8 @@ function chainsThrough(
   );
 
   const doubts: Doubt[] = [];
-  if (!covers(mapping.seen, question.at)) {
+  if (start <= question.at && question.at < mapping.seen.from) doubts.push('start-unknown');
+  else if (!covers(mapping.seen, question.at)) {
     doubts.push(mapping.ended === null && question.at > mapping.seen.to ? 'end-unknown' : 'within-tolerance');
   }
   if (mapping.started === null && mapping.kind !== 'block') doubts.push('start-unknown');
@@ -156,7 +157,11 @@ export function judge(
     .filter((mapping) => fits(mapping, question))
     .flatMap((mapping) => {
       const neighbours = mapping.ended === null ? [...(byPort.get(mapping.firstPort) ?? []), ...blocks] : [];
-      return chainsThrough(mapping, latestEnd(mapping, neighbours, surroundings), question, surroundings);
+      const possible = {
+        from: earliestStart(mapping, mappings, surroundings),
+        to: latestEnd(mapping, neighbours, surroundings),
+      };
+      return chainsThrough(mapping, possible, question, surroundings);
     });
   const chains = uniqueBy(
     [...translated, ...directChains(question, ownHolders, translated.length > 0)].map((chain) => ({

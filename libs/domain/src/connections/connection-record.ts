@@ -12,10 +12,30 @@ export const Flag = {
   EndDoubtful: 8,
   /** The close gave no duration, so it was paired with the open that came before it. */
   PairedByOrder: 16,
+  /** The habits of the format that an open was logged in. They stay with it when its device is replaced. */
+  NeverClosed: 32,
+  SharesPorts: 64,
 } as const;
 
 export const START_FLAGS = Flag.StartByArrival | Flag.StartDoubtful;
 export const END_FLAGS = Flag.EndByArrival | Flag.EndDoubtful;
+/** All that a joined row keeps of its open. */
+export const OPEN_FLAGS = START_FLAGS | Flag.NeverClosed | Flag.SharesPorts;
+
+/** What decides how long an open with no close may have lasted. */
+export interface LoggingHabits {
+  logsCloses: boolean;
+  /** One public port may serve several subscribers, towards different destinations. */
+  sharesPorts: boolean;
+}
+
+export const habitFlags = (habits?: LoggingHabits): number =>
+  (habits?.logsCloses === false ? Flag.NeverClosed : 0) | (habits?.sharesPorts ? Flag.SharesPorts : 0);
+
+export const habitsOf = ({ flags }: ConnectionRecord): LoggingHabits => ({
+  logsCloses: (flags & Flag.NeverClosed) === 0,
+  sharesPorts: (flags & Flag.SharesPorts) !== 0,
+});
 
 /**
  * A connection, or half of one. An open has no `ended`. A close has no `started` unless it gave a

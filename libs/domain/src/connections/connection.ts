@@ -24,10 +24,12 @@ import {
   isPairedByOrder,
   joinKey,
   lastSeen,
+  OPEN_FLAGS,
   type OpenHalf,
   START_FLAGS,
 } from './connection-record';
 import { recordLine } from './record-line';
+import { STAND_IN } from './without-destination';
 
 /** Stamps and durations are each cut to whole seconds; arrival times also carry the network's delay. */
 const DEVICE_SLACK = 3 * SECOND;
@@ -71,18 +73,19 @@ function belongsTo(half: ConnectionRecord, closed: ConnectionRecord): boolean {
   if (Math.abs(half.started - closed.started) > slack || !sameFlow(half, closed)) return false;
   if (half.ended !== null) return Math.abs(half.ended - closed.ended) <= slack;
   // With no id to tell them apart, an open after the close is the flow's next life.
-  return half.id !== null || half.started <= closed.ended + (loose ? SECOND : 0);
+  const numbered = half.id !== null && !half.id.startsWith(STAND_IN);
+  return numbered || half.started <= closed.ended + (loose ? SECOND : 0);
 }
 
 const join = (open: OpenHalf, close: ConnectionRecord, flags = 0): ConnectionRecord => ({
   ...open,
   ended: Math.max(lastSeen(close), open.started),
   bytes: close.bytes,
-  flags: (open.flags & START_FLAGS) | (close.flags & END_FLAGS) | flags,
+  flags: (open.flags & OPEN_FLAGS) | (close.flags & END_FLAGS) | flags,
 });
 
 const takeApart = (row: ConnectionRecord): ConnectionRecord[] => [
-  { ...row, ended: null, bytes: null, flags: row.flags & START_FLAGS },
+  { ...row, ended: null, bytes: null, flags: row.flags & OPEN_FLAGS },
   { ...row, started: null, flags: row.flags & END_FLAGS },
 ];
 

@@ -12,4 +12,6 @@ export interface PortBlockEvent {
   publicIp: string;
   firstPort: number;
   lastPort: number;
+  /** The `sessionKey` of the accounting record that told of it, if one did. */
+  session?: string | null;
 }

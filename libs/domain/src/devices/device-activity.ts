@@ -1,15 +1,24 @@
-import { floorTo, MINUTE } from '../time/time';
+import { DAY, floorTo, MINUTE, type TimeRange } from '../time/time';
 
-/** What one device sent in one minute. Counts go by event time, `lag` by arrival. */
+/** What one device sent in one minute. Counts go by event time, `lost` and `lag` by arrival. */
 export interface DeviceMinute {
   deviceId: number;
   minute: number;
   events: number;
   filtered: number;
   unparsed: number;
+  /** Absent in stream entries that an earlier release wrote. */
+  lost?: number;
   /** See MinuteLag. */
   lag: number | null;
 }
+
+/** Messages that a device sent at some time in the range, and that will never be stored. */
+export interface Loss extends TimeRange {
+  count: number;
+}
+
+export const LONGEST_LOSS = 7 * DAY;
 
 export const least = (a: number | null, b: number | null): number | null =>
   a === null || b === null ? (a ?? b) : Math.min(a, b);
@@ -22,15 +31,26 @@ export class DeviceActivity {
     this.minuteOf(deviceId, at)[what] += howMany;
   }
 
+  /** Any minute of the range could be the one that lacks a record, so each gets its share, rounded up. */
+  noteLoss(deviceId: number, { from, to, count }: Loss): void {
+    const first = floorTo(Math.max(from, to - LONGEST_LOSS), MINUTE);
+    const share = Math.ceil(count / ((floorTo(to, MINUTE) - first) / MINUTE + 1));
+    for (let at = first; at <= to; at += MINUTE) {
+      const minute = this.minuteOf(deviceId, at);
+      minute.lost = (minute.lost ?? 0) + share;
+    }
+  }
+
   noteLag(deviceId: number, arrival: number, lag: number | null): void {
     const minute = this.minuteOf(deviceId, arrival);
     minute.lag = least(minute.lag, lag);
   }
 
-  add({ deviceId, minute, events, filtered, unparsed, lag }: DeviceMinute): void {
+  add({ deviceId, minute, events, filtered, unparsed, lost, lag }: DeviceMinute): void {
     this.count(deviceId, minute, 'events', events);
     this.count(deviceId, minute, 'filtered', filtered);
     this.count(deviceId, minute, 'unparsed', unparsed);
+    if (lost) this.noteLoss(deviceId, { from: minute, to: minute, count: lost });
     this.noteLag(deviceId, minute, lag);
   }
 

@@ -23,9 +23,16 @@ export interface DeviceSettings {
 export interface Device extends DeviceSettings {
   id: number;
   format: string | null;
+  /** An operator chose the format, so no other is tried. */
+  formatFixed: boolean;
   /** Earliest first. Before the first entry the device is in the default realm. */
   realms: { realmId: number; since: number }[];
 }
 
 export const realmAt = (device: Pick<Device, 'realms'>, at: number): number =>
   device.realms.findLast(({ since }) => since <= at)?.realmId ?? DEFAULT_REALM;
+
+/** What an operator states for a realm comes from no device. The realm's id, negated, stands in for one. */
+export const realmAsDevice = (realmId: number): number => -realmId;
+
+export const isStated = ({ deviceId }: { deviceId: number }): boolean => deviceId < 0;

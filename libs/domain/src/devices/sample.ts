@@ -1,15 +1,19 @@
 import { safeText } from '../values/text';
 
-export type Channel = 'syslog' | 'radius';
+export const CHANNELS = ['syslog', 'radius', 'flow'] as const;
+export type Channel = (typeof CHANNELS)[number];
 
 export type SampleReason =
   | 'too-long'
   | 'truncated'
   | 'malformed'
   | 'wrong-secret'
+  | 'tls'
   | 'not-accounting'
   | 'unknown-format'
+  | 'no-template'
   | 'unreadable'
+  | 'no-translation'
   | 'bad-attribute';
 
 /** A piece of bad input, kept so that an operator can see what went wrong. */

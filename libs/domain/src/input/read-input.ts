@@ -66,3 +66,12 @@ export function readText(field: string, text: string, longest: number): string {
   if (text.length > longest) refuse(field, `must have at most ${longest} characters`);
   return /[\p{Cc}\p{Cs}]/u.test(text) ? refuse(field, 'must not hold control characters') : text;
 }
+
+/** A name by which people tell things apart, so nothing in it may be invisible. */
+export function readName(field: string, text: string, longest = 64): string {
+  const name = readText(field, text.trim().normalize(), longest);
+  if (name === '') refuse(field, 'must not be empty');
+  return /[\u200b\u2060\ufeff\u202a-\u202e\u2066-\u2069]/.test(name)
+    ? refuse(field, 'must not hold invisible characters')
+    : name;
+}

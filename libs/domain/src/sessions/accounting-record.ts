@@ -15,6 +15,7 @@ export interface SessionDetails {
   callingStationId?: string;
   calledStationId?: string;
   imsi?: string;
+  imei?: string;
   multiSessionId?: string;
   nasAddress?: string;
   nasIdentifier?: string;
@@ -24,6 +25,12 @@ export interface SessionDetails {
   circuitId?: string;
   remoteId?: string;
   terminateCause?: string;
+  /** What the record said of NAT port blocks, which tells apart two records of one second. */
+  portBlocks?: string;
+  /** When a record listed all the session's blocks, in ISO 8601. */
+  blocksListedAt?: string;
+  /** An operator's, on a static assignment. */
+  note?: string;
 }
 
 /** Running totals in bytes, as decimal text because they can pass 2^53. */

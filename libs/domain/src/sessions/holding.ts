@@ -1,3 +1,4 @@
+import { PHONE_NUMBER } from './mobile';
 import type { AddressSpan, Session } from './session';
 
 /** A session as stored: `ended` is its Stop, or the NAS restart that must have ended it, or null. */
@@ -25,8 +26,6 @@ export function holdingsOf(session: StoredSession): Holding[] {
     until: left?.by ?? session.ended ?? Infinity,
   }));
 }
-
-const PHONE_NUMBER = /^\+?\d{7,15}$/;
 
 /** What the session came in on, as far as its NAS tells. */
 export const lineOf = ({ session: { details } }: Holding): string | undefined =>

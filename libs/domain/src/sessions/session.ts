@@ -280,7 +280,7 @@ export const isEndedByRestart = (session: Session, restart: number): boolean =>
   session.status !== 'stop' && session.started < restart && session.lastSeen <= restart;
 
 /** When silence stops the session counting as online. It remains a possible holder of its address. */
-export const onlineUntil = (session: Session): number =>
+export const onlineUntil = (session: Pick<Session, 'lastSeen' | 'interval'>): number =>
   session.lastSeen +
   (session.interval === null
     ? SILENCE_WITHOUT_INTERIMS

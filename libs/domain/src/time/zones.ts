@@ -29,7 +29,7 @@ export function wallClockOf(year: number, month: number, day: number, timeOfDay:
 export function timeOfDay(hour: string, minute: string, second = '0', fraction = ''): number | null {
   const [h, m, s] = [Number(hour), Number(minute), Number(second)];
   if (h > 23 || m > 59 || s > 60) return null;
-  return ((h * 60 + m) * 60 + s) * 1000 + Number(fraction.padEnd(3, '0').slice(0, 3));
+  return ((h * 60 + m) * 60 + s) * 1000 + (fraction === '' ? 0 : Number(fraction.padEnd(3, '0').slice(0, 3)));
 }
 
 /** `Z`, `UTC`, `GMT`, `+05:30`, `-0300` or `+05` as milliseconds east of UTC. Other names are ambiguous: null. */

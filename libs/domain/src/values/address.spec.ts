@@ -98,3 +98,25 @@ test('private ranges end where their RFCs say', () => {
   ];
   expect([...inside, ...outside].filter(isPrivateAddress)).toEqual(inside);
 });
+
+test('the bytes of an IPv6 address are spelt as its text is', () => {
+  const group = fc.oneof(fc.constantFrom(0, 0, 0, 0, 0xffff), fc.constant(0), fc.nat(0xffff));
+  fc.assert(
+    fc.property(fc.array(group, { minLength: 8, maxLength: 8 }), (groups) => {
+      const bytes = Uint8Array.from(groups.flatMap((each) => [each >> 8, each & 255]));
+      expect(addressFromBytes(bytes)).toBe(parseAddress(groups.map((each) => each.toString(16)).join(':')));
+    }),
+    { seed: 5952, numRuns: 3000 },
+  );
+});
+
+test('an IPv6 address in lower case is spelt as it is in capitals, which the library reads', () => {
+  const groups = fc.array(fc.constantFrom('', '0', '0', '1', 'a', '0b', 'db8'), { maxLength: 9 });
+  fc.assert(
+    fc.property(groups, (rest) => {
+      const text = ['fd', ...rest].join(':');
+      expect(parseAddress(text)).toBe(parseAddress(text.toUpperCase()));
+    }),
+    { seed: 20260314, numRuns: 3000 },
+  );
+});
