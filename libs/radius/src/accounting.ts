@@ -7,15 +7,18 @@ import {
   type EventTime,
   eventTime,
   floorTo,
+  iso,
   isSessionRecord,
   MINUTE,
   type OctetCounter,
+  type PortBlockEvent,
   SECOND,
 } from '#libs/domain';
 import { addressesOf } from './addresses';
 import type { Attributes } from './attributes';
 import { Attr } from './dictionary';
 import { claimedNas, detailsOf, isChild } from './identity';
+import { portBlocksOf } from './port-blocks';
 
 const STATUSES = new Map<number, AccountingStatus>([
   [1, 'start'],
@@ -44,12 +47,15 @@ export interface AccountingReading {
   lag: number | null;
   /** Why it cannot be applied to a session. It is kept all the same, with status `other`. */
   problem?: string;
+  blocks: PortBlockEvent[];
+  /** Why a port block that it told of was left out. */
+  blockProblem?: string;
 }
 
 function timeOf(
   attributes: Attributes,
   { receivedAt, device }: Arrival,
-): EventTime & Omit<AccountingReading, 'record'> {
+): EventTime & Pick<AccountingReading, 'nasTime' | 'lag'> {
   const delay = attributes.integer(Attr.AcctDelayTime);
   const stamp = attributes.integer(Attr.EventTimestamp);
   const nasTime = stamp === undefined ? null : stamp * SECOND;
@@ -74,22 +80,28 @@ function counterOf(attributes: Attributes, low: number, high: number, unit: numb
   return { total: String(total), wrapsAt: gigawords === undefined ? String(BigInt(unit) << 32n) : null };
 }
 
+const statusOf = (attributes: Attributes): AccountingStatus =>
+  STATUSES.get(attributes.integer(Attr.AcctStatusType) ?? 0) ?? 'other';
+
+/** The attribute without which a record cannot be applied. */
+export function lackedBy(attributes: Attributes): string | undefined {
+  if (attributes.integer(Attr.AcctStatusType) === undefined) return 'Acct-Status-Type';
+  const needsId = isSessionRecord({ status: statusOf(attributes) });
+  return needsId && !attributes.text(Attr.AcctSessionId) ? 'Acct-Session-Id' : undefined;
+}
+
 export function readAccounting(attributes: Attributes, arrival: Arrival): AccountingReading {
   const { device } = arrival;
   const { at, source, nasTime, lag } = timeOf(attributes, arrival);
-  const statusType = attributes.integer(Attr.AcctStatusType);
-  const status = STATUSES.get(statusType ?? 0) ?? 'other';
-  const sessionId = attributes.text(Attr.AcctSessionId);
-  const needsId = isSessionRecord({ status });
-  const missing =
-    statusType === undefined ? 'Acct-Status-Type' : needsId && !sessionId ? 'Acct-Session-Id' : null;
+  const status = statusOf(attributes);
+  const missing = lackedBy(attributes);
   const seconds = attributes.integer(Attr.AcctSessionTime) ?? Infinity;
   const input = counterOf(attributes, Attr.AcctInputOctets, Attr.AcctInputGigawords, device.octetUnit);
   const output = counterOf(attributes, Attr.AcctOutputOctets, Attr.AcctOutputGigawords, device.octetUnit);
   const record: AccountingRecord = {
     deviceId: device.id,
     nas: device.nasName ?? claimedNas(attributes) ?? arrival.source,
-    sessionId: sessionId ?? '',
+    sessionId: attributes.text(Attr.AcctSessionId) ?? '',
     status: missing ? 'other' : status,
     at,
     timeSource: source,
@@ -101,5 +113,12 @@ export function readAccounting(attributes: Attributes, arrival: Arrival): Accoun
     child: isChild(attributes),
     details: detailsOf(attributes),
   };
-  return { record, nasTime, lag, problem: missing ? `it has no ${missing}` : undefined };
+  const { blocks, listsAll, blockProblem } = portBlocksOf(attributes, record);
+  if (listsAll) record.details.blocksListedAt = iso(at);
+  if (blocks.length > 0) {
+    record.details.portBlocks = blocks
+      .map(({ action, publicIp, firstPort, lastPort }) => `${action} ${publicIp} ${firstPort}-${lastPort}`)
+      .join(', ');
+  }
+  return { record, nasTime, lag, blocks, blockProblem, problem: missing && `it has no ${missing}` };
 }

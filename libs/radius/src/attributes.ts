@@ -1,11 +1,15 @@
 import radius from 'radius';
 import { addressFromBytes, groupBy, parseNetwork, safeText } from '#libs/domain';
-import { type Attribute, Code, HEADER_BYTES, splitAttributes } from './packet';
-
-const VENDOR_SPECIFIC = 26;
-
-/** A standard attribute's number, or `vendor.number`. */
-export type AttributeId = number | `${number}.${number}`;
+import type { AttributeId } from './dictionary';
+import {
+  type Attribute,
+  Code,
+  EXTENDED,
+  HEADER_BYTES,
+  PORT_RANGE,
+  splitAttributes,
+  VENDOR_SPECIFIC,
+} from './packet';
 
 /**
  * Typed access to a packet's attributes. One of the wrong size is noted in `skipped` and read as absent,
@@ -15,8 +19,10 @@ export class Attributes {
   readonly skipped = new Set<AttributeId>();
   private readonly values: Map<AttributeId, { value: Buffer }[]>;
 
-  constructor(attributes: readonly Attribute[]) {
+  /** `parent` is given for the parts of an IP-Port-Range. */
+  constructor(attributes: readonly Attribute[], parent?: '241.6') {
     const named = attributes.flatMap(({ type, value }): { id: AttributeId; value: Buffer }[] => {
+      if (parent) return [{ id: `${parent}.${type}`, value }];
       if (type !== VENDOR_SPECIFIC || value.length < 4) return [{ id: type, value }];
       // Some vendors frame theirs differently; those stay in the stored bytes alone.
       const inner = splitAttributes(value.subarray(4)) ?? [];
@@ -65,6 +71,14 @@ export class Attributes {
       if (value.length > 18 || value.length < 2 + Math.ceil(bits / 8)) return null;
       return parseNetwork(`${addressFromBytes(Buffer.concat([value.subarray(2)], 16))}/${bits}`);
     });
+  }
+
+  /** The parts of each IP-Port-Range; null for one that is badly framed. */
+  portRanges(): (Attributes | null)[] {
+    return (this.values.get(EXTENDED) ?? [])
+      .filter(({ value }) => value[0] === PORT_RANGE)
+      .map(({ value }) => splitAttributes(value.subarray(1)))
+      .map((parts) => parts && new Attributes(parts, '241.6'));
   }
 
   /** The dictionary's word for an enumerated value, or the number where it has none. */

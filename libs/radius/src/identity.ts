@@ -29,8 +29,19 @@ const nasAddressOf = (attributes: Attributes): string | undefined =>
 export const claimedNas = (attributes: Attributes): string | undefined =>
   nasAddressOf(attributes) ?? attributes.text(Attr.NasIdentifier);
 
+const NAT_USER = /^(?:LSN44|DS-lite|NAT64)@[\da-f.:/]+$/i;
+
+/** Nokia's large-scale NAT has sessions of its own, named after the private address if at all. They are not logins. */
+function isNatSession(attributes: Attributes): boolean {
+  const name = attributes.text(Attr.UserName) ?? attributes.text(Attr.AlcSubscIdStr);
+  return name === undefined
+    ? attributes.has(Attr.AlcNatPortRange) && !attributes.has(Attr.CallingStationId)
+    : NAT_USER.test(name);
+}
+
 /** Acct-Multi-Session-Id alone does not prove a child. */
 export const isChild = (attributes: Attributes): boolean =>
+  isNatSession(attributes) ||
   avPair(attributes, 'parent-session-id') !== undefined ||
   attributes.has(Attr.ErxServiceSession) ||
   (attributes.has(Attr.HuaweiServiceInfo) && attributes.has(Attr.AcctMultiSessionId));
@@ -49,6 +60,7 @@ export function detailsOf(attributes: Attributes): SessionDetails {
     callingStationId: attributes.text(Attr.CallingStationId),
     calledStationId: attributes.text(Attr.CalledStationId),
     imsi: attributes.text(Attr.ThreeGppImsi),
+    imei: attributes.unpaddedTexts(Attr.ThreeGppImeisv).find(Boolean),
     multiSessionId: attributes.text(Attr.AcctMultiSessionId),
     nasAddress: nasAddressOf(attributes),
     nasIdentifier: attributes.text(Attr.NasIdentifier),

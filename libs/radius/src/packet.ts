@@ -10,6 +10,9 @@ export const Code = { AccountingRequest: 4, StatusServer: 12 } as const;
 
 const MESSAGE_AUTHENTICATOR = 80;
 const PROXY_STATE = 33;
+export const VENDOR_SPECIFIC = 26;
+/** RFC 8045's IP-Port-Range is 241.6. */
+export const [EXTENDED, PORT_RANGE] = [241, 6];
 
 export interface Attribute {
   type: number;

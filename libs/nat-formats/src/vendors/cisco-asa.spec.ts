@@ -1,10 +1,5 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
-import fc from 'fast-check';
-import { parseAddress } from '#libs/domain';
 import { readNatLine } from '../formats';
-import { claimedTime } from '../stamp-time';
-import { readSyslogHeader } from '../syslog-header';
+import { expectRobust } from '../robust.fixtures';
 import { ciscoAsa } from './cisco-asa';
 
 const BUILT =
@@ -36,28 +31,6 @@ const OPEN = {
 
 const eventsOf = (line) => ciscoAsa.read(line).events;
 const builtBetween = (a, b) => `%FTD-6-302013: Built inbound TCP connection 7 for ${a} to ${b}`;
-
-const CASES = resolve(__dirname, '../../../..', '../shared/formats/nat-cases.jsonl');
-
-(existsSync(CASES) ? describe : describe.skip)('the shared cases', () => {
-  const cases = (existsSync(CASES) ? readFileSync(CASES, 'utf8').trim().split('\n') : [])
-    .map((line) => JSON.parse(line))
-    .filter(({ format }) => format === 'cisco-asa');
-
-  test('include this format', () => {
-    expect(cases.length).toBeGreaterThan(0);
-  });
-
-  for (const { id, line, expect: wanted } of cases) {
-    test(`${id} gives its events`, () => {
-      const { format, reading } = readNatLine(line);
-      const { stamp } = readSyslogHeader(reading.header);
-      const time = stamp?.year ? new Date(claimedTime(stamp, 'UTC', 0).at).toISOString() : undefined;
-      expect([format.name, reading.problem]).toEqual(['cisco-asa', undefined]);
-      expect(reading.events.map((event) => ({ ...event, of: undefined, time }))).toEqual(wanted);
-    });
-  }
-});
 
 describe('the body is found', () => {
   test.each([
@@ -196,34 +169,8 @@ describe('a line is unreadable, and says why, when it has', () => {
 });
 
 test('a mutated line never throws, and gives only valid events', () => {
-  const insertion = fc.oneof(
-    fc.constantFrom('', ' ', '/', ':', '::', '(', ')', '[', '-', '.', '0', '9', '99999', '\0', '\n', 'x'),
-    fc.nat(255).map((byte) => String.fromCharCode(byte)),
+  expectRobust(
+    ciscoAsa,
+    LINES.map((body) => `<166>Jun 02 2026 08:04:05 edge7 : ${body}`),
   );
-  const edits = fc.array(fc.tuple(fc.nat(1000), fc.nat(3), insertion), { minLength: 1, maxLength: 3 });
-  const within = (value, most) => Number.isInteger(value) && value >= 0 && value <= most;
-  const isValid = ([field, value]) => {
-    if (field.endsWith('Ip')) return parseAddress(value) === value;
-    if (field.includes('Port')) return within(value, 65535);
-    if (field === 'id') return /^\d+$/.test(value);
-    return field === 'kind' || field === 'of' || within(value, field === 'protocol' ? 255 : 2 ** 53);
-  };
-  let read = 0;
-  fc.assert(
-    fc.property(fc.constantFrom(...LINES), edits, (body, changes) => {
-      const line = changes.reduce((text, [place, removed, inserted]) => {
-        const at = place % text.length;
-        return text.slice(0, at) + inserted + text.slice(at + removed);
-      }, `<166>Jun 02 2026 08:04:05 edge7 : ${body}`);
-      const { header = '', events = [] } = ciscoAsa.read(line) ?? {};
-      const { stamp, hostname } = readSyslogHeader(header);
-      if (stamp) claimedTime(stamp, 'UTC', 0);
-      expect(hostname ?? 'none').toMatch(/^[\w.:-]+$/);
-      read += events.length;
-      const fields = events.flatMap(Object.entries).filter(([, value]) => value !== undefined);
-      expect(fields.filter((field) => !isValid(field))).toEqual([]);
-    }),
-    { seed: 20260314, numRuns: 3000 },
-  );
-  expect(read).toBeGreaterThan(300);
 });

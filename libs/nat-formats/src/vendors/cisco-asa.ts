@@ -1,6 +1,7 @@
 import { isPrivateAddress, parseAddress, parseProtocol, PROTOCOLS } from '#libs/domain';
-import { address, byteCount, duration, port, Unreadable, unreadable } from '../fields';
-import type { BlockEvent, FlowEvent, NatEvent, NatFormat } from '../nat-format';
+import { afterMarker } from '../events';
+import { address, byteCount, duration, layout, matchAt, port, unreadable } from '../fields';
+import type { BlockEvent, FlowEvent, NatEvent, VendorFormat } from '../nat-format';
 
 // The severity is configurable and EMBLEM adds a class. A relay that rewrites to RFC 5424 makes the tag
 // its APP-NAME, so the process id, message id and structured data come between it and the body.
@@ -19,21 +20,19 @@ const DURATION = 'duration (\\d+):(\\d\\d):(\\d\\d)';
 /** Some senders end a message with a NUL. */
 const END = '(?![^\\s(\\0])';
 
-const body = (pattern: string): RegExp => new RegExp(pattern.replaceAll(' ', ' +'), 'y');
-
-const BUILT = body(
+const BUILT = layout(
   `Built (?:inbound|outbound) (?:Probe )?(TCP|UDP) connection (\\d{1,20}) for ${REAL} ${MAPPED}(?:\\s*\\([^)]*\\))? to ${REAL} ${MAPPED}`,
 );
-const TEARDOWN = body(
+const TEARDOWN = layout(
   `Teardown (?:Probe )?(TCP|UDP) connection (\\d{1,20}) for ${REAL} to ${REAL} ${DURATION} bytes (\\d+)${END}`,
 );
-const ICMP = body(
+const ICMP = layout(
   `(?:(Built) (?:inbound|outbound)|Teardown) ICMP connection for faddr ${HOST}/\\d+${IDENTITY} gaddr ${HOST_PORT}${IDENTITY} laddr ${HOST_PORT}${END}`,
 );
 const TRANSLATION = `(?:dynamic|static) (TCP|UDP|ICMP|SCTP) translation from ${REAL} to ${INTERFACE}${HOST_PORT}`;
-const TRANSLATION_BUILT = body(`Built ${TRANSLATION}${END}`);
-const TRANSLATION_TEARDOWN = body(`Teardown ${TRANSLATION}${IDENTITY}(?: ${DURATION}${END}|[\\s\\0]*$)`);
-const BLOCK = body(
+const TRANSLATION_BUILT = layout(`Built ${TRANSLATION}${END}`);
+const TRANSLATION_TEARDOWN = layout(`Teardown ${TRANSLATION}${IDENTITY}(?: ${DURATION}${END}|[\\s\\0]*$)`);
+const BLOCK = layout(
   `(?:Pba-interim-logging: )?(?:Allocated|Released|Active) (\\w+) block of ports for translation from ${INTERFACE}${HOST}${IDENTITY} to ${INTERFACE}${HOST}/(\\d+)-(\\d+)(?![\\w-])`,
 );
 
@@ -197,26 +196,23 @@ const MESSAGES = new Map<string, [RegExp, (match: string[]) => NatEvent[]]>([
   ['305017', [BLOCK, block('block-active')]],
 ]);
 
-export const ciscoAsa: NatFormat = {
+export const ciscoAsa: VendorFormat = {
   name: 'cisco-asa',
+  title: 'Cisco ASA and FTD',
+  evidence: 'capture',
   logsCloses: true,
   sharesPorts: false,
-  read(line) {
-    const tag = TAG.exec(line);
-    if (!tag) return undefined;
-    const header = line.slice(0, tag.index);
-    const message = MESSAGES.get(tag[1] ?? '');
-    if (!message) return { header, events: [] };
+  setup: `no names
+logging enable
+logging timestamp
+logging trap informational
+logging host inside {address} udp/{port}`,
+  read: afterMarker(TAG, ({ line, marker: [, number = ''], at }, reading) => {
+    const message = MESSAGES.get(number);
+    if (!message) return;
     const [pattern, toEvents] = message;
-    pattern.lastIndex = tag.index + tag[0].length;
-    const match = pattern.exec(line);
-    if (!match)
-      return { header, events: [], problem: `message ${tag[1]} is cut short or has an unknown layout` };
-    try {
-      return { header, events: toEvents(match) };
-    } catch (error) {
-      if (error instanceof Unreadable) return { header, events: [], problem: error.message };
-      throw error;
-    }
-  },
+    reading.events = toEvents(
+      matchAt(pattern, line, at) ?? unreadable(`message ${number} is cut short or has an unknown layout`),
+    );
+  }),
 };
