@@ -67,6 +67,7 @@ export class BatchOutcome {
       change.count(`${this.channel}.${outcome}`, count);
     }
     const samples = [...this.batch.samples, ...this.samples.kept];
-    return { batchId: this.batch.id, channel: this.channel, minutes: this.activity.minutes(), samples };
+    const { id: batchId, openedAt: receivedAt } = this.batch;
+    return { batchId, receivedAt, channel: this.channel, minutes: this.activity.minutes(), samples };
   }
 }

@@ -1,16 +1,17 @@
 import { Module } from '@nestjs/common';
 import { CqrsModule } from '@nestjs/cqrs';
-import { DatabaseModule } from '#libs/database';
+import { DatabaseModule, RulePublisherModule } from '#libs/database';
 import { ActiveSessions, OpenConnections, ShardWriter } from '#libs/live-state';
 import { BatchQueue } from '#libs/queue';
 import { runApp } from '#libs/runtime';
 import { ApplyAccountingHandler } from './accounting/apply-accounting';
 import { ApplyNatLogsHandler } from './nat-logs/apply-nat-logs';
 import { Purge } from './purge';
+import { RedisWatch } from './redis-watch';
 import { Workers } from './workers';
 
 @Module({
-  imports: [CqrsModule, DatabaseModule],
+  imports: [CqrsModule, DatabaseModule, RulePublisherModule],
   providers: [
     ActiveSessions,
     ApplyAccountingHandler,
@@ -18,6 +19,7 @@ import { Workers } from './workers';
     BatchQueue,
     OpenConnections,
     Purge,
+    RedisWatch,
     ShardWriter,
     Workers,
   ],

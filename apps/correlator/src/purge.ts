@@ -3,8 +3,11 @@ import { Redis } from 'ioredis';
 import { SETTINGS, type Settings } from '#libs/config';
 import { MINUTE, SECOND } from '#libs/domain';
 import { ActiveSessions, OpenConnections } from '#libs/live-state';
-import { Keys } from '#libs/queue';
-import { Repeater } from '#libs/telemetry';
+import { Keys, redisMemory } from '#libs/queue';
+import { Repeater, warnOccasionally } from '#libs/telemetry';
+
+/** A half takes some 300 bytes with its index, and halves may have half of Redis's memory. */
+const MEMORY_PER_HALF = 600;
 
 /** Rule of evidence 6: what has waited too long leaves Redis. Correlators take it in turns. */
 @Injectable()
@@ -39,5 +42,19 @@ export class Purge implements OnApplicationBootstrap, OnModuleDestroy {
     const cutoff = Date.now() - this.patience;
     await this.connections.purge(cutoff, signal);
     await this.sessions.purge(cutoff);
+    await this.makeRoom(signal);
+  }
+
+  /** Halves that filled Redis would shut out the very closes they wait for, so the oldest leave early. */
+  private async makeRoom(signal: AbortSignal): Promise<void> {
+    const most = Math.floor((await redisMemory(this.redis)).limit / MEMORY_PER_HALF);
+    for (let age = this.patience / 2; age >= SECOND / 2 && !signal.aborted; age /= 2) {
+      if ((await this.connections.count()) <= most) return;
+      warnOccasionally(
+        'halves',
+        `Over ${most} connections are open, so the oldest move to PostgreSQL early. Give Redis more memory.`,
+      );
+      await this.connections.purge(Date.now() - age, signal);
+    }
   }
 }

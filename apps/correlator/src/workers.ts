@@ -6,15 +6,23 @@ import { SETTINGS, type Settings } from '#libs/config';
 import { messageOf, SECOND } from '#libs/domain';
 import { BatchQueue, Keys, type PackedBatch, QUEUE_NAME, reportRedisError, unpackBatch } from '#libs/queue';
 import { log, persist } from '#libs/telemetry';
+import { partAccounting } from './accounting/accounting-lines';
 import { ApplyAccounting } from './accounting/apply-accounting';
 import { ApplyNatLogs } from './nat-logs/apply-nat-logs';
 
 /** Running a batch twice changes nothing, so a dead worker's job is handed on quickly, and many times if need be. */
 const TAKEOVER = { lockDuration: 5 * SECOND, stalledInterval: 2 * SECOND, maxStalledCount: 100 };
 
-function commandFor({ name, data }: Job<PackedBatch>): Command<void> {
-  if (name === 'syslog') return new ApplyNatLogs(unpackBatch(data));
-  if (name === 'radius') return new ApplyAccounting(unpackBatch(data));
+function commandsFor({ name, data }: Job<PackedBatch>): Command<void>[] {
+  if (name === 'syslog') {
+    const { natLogs, accounting } = partAccounting(unpackBatch(data));
+    return [
+      new ApplyNatLogs(natLogs, name),
+      ...(accounting ? [new ApplyAccounting(accounting, 'syslog')] : []),
+    ];
+  }
+  if (name === 'flow') return [new ApplyNatLogs(unpackBatch(data), name)];
+  if (name === 'radius') return [new ApplyAccounting(unpackBatch(data))];
   throw new RangeError(`this release cannot read a batch of ${name}`);
 }
 
@@ -51,7 +59,9 @@ export class Workers implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private async run(job: Job<PackedBatch>): Promise<void> {
-    await persist('apply a batch', () => this.commands.execute(commandFor(job)));
+    await persist('apply a batch', async () => {
+      for (const command of commandsFor(job)) await this.commands.execute(command);
+    });
     log.debug({ batch: job.id, channel: job.name }, 'Applied a batch');
   }
 }

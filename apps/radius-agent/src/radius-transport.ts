@@ -2,12 +2,13 @@ import type { RemoteInfo, Socket } from 'node:dgram';
 import { networkInterfaces } from 'node:os';
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { listenersOf, radiusSecret, SETTINGS, type Settings } from '#libs/config';
+import { listenersOf, SETTINGS, type Settings } from '#libs/config';
 import { SECOND } from '#libs/domain';
-import { AgentTransport, UdpListener } from '#libs/intake';
+import { AgentTransport, LiveRules, Spooling, UdpListener } from '#libs/intake';
 import { Counters } from '#libs/queue';
 import { Code, framePacket, isAuthentic, type Packet, responseTo, retransmissionKey } from '#libs/radius';
 import { Replies } from './replies';
+import { Secrets } from './secrets';
 
 const ownAddresses = (): string[] =>
   Object.values(networkInterfaces())
@@ -17,20 +18,24 @@ const ownAddresses = (): string[] =>
 
 @Injectable()
 export class RadiusTransport extends AgentTransport {
-  private readonly secret: string;
   private readonly udp: UdpListener;
   private readonly replies = new Replies();
   /** A retransmission that is no longer here is queued again, and PostgreSQL holds it once. */
   private readonly recent = new LRUCache<string, { durable: boolean }>({ max: 100_000, ttl: 30 * SECOND });
   private stopping = false;
 
-  constructor(@Inject(SETTINGS) settings: Settings, counters: Counters) {
-    super('radius', { messages: 500, linger: 2 }, settings, counters);
-    this.secret = radiusSecret(settings);
+  constructor(
+    @Inject(SETTINGS) settings: Settings,
+    rules: LiveRules,
+    counters: Counters,
+    spooling: Spooling,
+    private readonly secrets: Secrets,
+  ) {
+    super('radius', { messages: 500, linger: 2 }, rules, counters, spooling);
     this.udp = new UdpListener(
       listenersOf(settings).radius,
       (datagram, remote, socket) => this.onDatagram(datagram, remote, socket),
-      (howMany) => this.tally.count('dropped', 'kernel', howMany),
+      (howMany, since) => this.droppedByKernel(howMany, since),
     );
   }
 
@@ -49,9 +54,10 @@ export class RadiusTransport extends AgentTransport {
   private onDatagram(datagram: Buffer, remote: RemoteInfo, socket: Socket): void {
     if (this.stopping) return;
     const address = this.knownSender(remote.address);
-    const packet = address === null ? null : this.authentic(address, datagram);
-    if (address === null || packet === null) return;
-    const reply = (): void => this.replies.send(socket, remote, () => responseTo(packet, this.secret));
+    const signed = address === null ? null : this.authentic(address, datagram);
+    if (address === null || signed === null) return;
+    const { packet, secret } = signed;
+    const reply = (): void => this.replies.send(socket, remote, () => responseTo(packet, secret));
     if (packet.code === Code.StatusServer) {
       this.tally.count('filtered', 'status-server');
       // A proxy that probes should fail over while we cannot store what it sends.
@@ -73,7 +79,8 @@ export class RadiusTransport extends AgentTransport {
     if (this.accept(address, packet.bytes.toString('latin1'), whenQueued)) this.recent.set(key, request);
   }
 
-  private authentic(address: string, datagram: Buffer): Packet | null {
+  private authentic(address: string, datagram: Buffer): { packet: Packet; secret: string } | null {
+    const { text: secret, mismatch } = this.secrets.of(address);
     const packet = framePacket(datagram);
     if ('reason' in packet) {
       this.reject(address, packet.reason, packet.detail, datagram);
@@ -81,10 +88,10 @@ export class RadiusTransport extends AgentTransport {
       // The header alone: an Access-Request holds a password.
       const header = datagram.subarray(0, 4);
       this.reject(address, 'not-accounting', `code ${packet.code} is not an accounting request`, header);
-    } else if (!isAuthentic(packet, this.secret)) {
-      this.reject(address, 'wrong-secret', 'it is not signed with HB_RADIUS_SECRET', datagram);
+    } else if (secret === null || !isAuthentic(packet, secret)) {
+      this.reject(address, 'wrong-secret', mismatch, datagram);
     } else {
-      return packet;
+      return { packet, secret };
     }
     return null;
   }

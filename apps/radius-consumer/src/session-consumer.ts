@@ -1,7 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Redis } from 'ioredis';
+import { DataSource } from 'typeorm';
 import { SETTINGS, type Settings } from '#libs/config';
-import { ActivityLog, SessionWriter } from '#libs/database';
+import { ActivityLog, SessionWriter, writePortBlocks } from '#libs/database';
 import type { ReceivedAccounting } from '#libs/domain';
 import { Keys, StreamConsumer, type StreamEntry } from '#libs/queue';
 
@@ -13,13 +14,18 @@ export class SessionConsumer extends StreamConsumer {
     @Inject(SETTINGS) settings: Settings,
     activity: ActivityLog,
     private readonly writer: SessionWriter,
+    private readonly database: DataSource,
   ) {
     super('sessions', redis, keys, settings, activity);
   }
 
-  protected store(entries: StreamEntry[]): Promise<void> {
-    return this.writer.write(
+  protected async store(entries: StreamEntry[]): Promise<void> {
+    await this.writer.write(
       entries.flatMap(({ lines }) => lines.map((line) => JSON.parse(line) as ReceivedAccounting)),
+    );
+    await writePortBlocks(
+      this.database.manager,
+      entries.flatMap(({ blocks }) => blocks),
     );
   }
 }

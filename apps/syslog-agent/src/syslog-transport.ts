@@ -1,10 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { listenersOf, SETTINGS, type Settings } from '#libs/config';
-import { AgentTransport, UdpListener } from '#libs/intake';
+import { AgentTransport, LiveRules, Spooling, UdpListener } from '#libs/intake';
+import { CustomReader, LineFilter } from '#libs/nat-formats';
 import { Counters } from '#libs/queue';
-import { LineFilter } from './line-filter';
+import { relayedLines } from './relayed-lines';
 import { type FrameSink, LONGEST_MESSAGE, TOO_LONG } from './tcp-framing';
 import { TcpListener } from './tcp-listener';
+import { TlsGate } from './tls-gate';
 
 /** Senders end a message in LF, CRLF or NUL. */
 function withoutEnding(text: string): string {
@@ -13,46 +15,69 @@ function withoutEnding(text: string): string {
   return text.slice(0, end);
 }
 
+const filterOf = (rules: LiveRules): LineFilter =>
+  new LineFilter(
+    rules.filteredPorts,
+    rules.filteredPatterns,
+    rules.customFormats.map((format) => new CustomReader(format)),
+  );
+
 @Injectable()
 export class SyslogTransport extends AgentTransport {
-  private readonly filter: LineFilter;
+  private filter: LineFilter;
   private readonly udp: UdpListener;
-  private readonly tcp: TcpListener;
+  private readonly tcp: TcpListener[];
 
-  constructor(@Inject(SETTINGS) settings: Settings, counters: Counters) {
-    super('syslog', { messages: 2000, linger: 100 }, settings, counters);
-    const { syslogUdp, syslogTcp } = listenersOf(settings);
-    this.filter = new LineFilter(settings.HB_FILTER_PORTS, settings.HB_FILTER_PATTERNS);
+  constructor(
+    @Inject(SETTINGS) settings: Settings,
+    rules: LiveRules,
+    counters: Counters,
+    spooling: Spooling,
+  ) {
+    super('syslog', { messages: 2000, linger: 100 }, rules, counters, spooling);
+    const { syslogUdp, syslogTcp, syslogTls } = listenersOf(settings);
+    this.filter = filterOf(rules);
     this.udp = new UdpListener(
       syslogUdp,
       (datagram, remote) => this.onDatagram(datagram, remote.address),
-      (howMany) => this.tally.count('dropped', 'kernel', howMany),
+      (howMany, since) => this.droppedByKernel(howMany, since),
     );
-    this.tcp = new TcpListener(syslogTcp, this.batcher, (remote) => this.sinkFor(remote));
+    const admit = (remote: string): FrameSink | null => this.sinkFor(remote);
+    const gate = TlsGate.for(settings);
+    this.tcp = [new TcpListener(syslogTcp, this.batcher, admit)];
+    if (syslogTls && gate) this.tcp.push(new TcpListener(syslogTls, this.batcher, admit, gate));
   }
 
   protected async openSockets(): Promise<void> {
     await this.udp.open();
-    await this.tcp.open();
+    for (const listener of this.tcp) await listener.open();
   }
 
   protected async closeSockets(): Promise<void> {
-    await Promise.all([this.tcp.close(), this.udp.drain()]);
+    await Promise.all([...this.tcp.map((listener) => listener.close()), this.udp.drain()]);
     await this.udp.close();
+  }
+
+  protected override rulesChanged(): void {
+    this.filter = filterOf(this.rules);
+    for (const listener of this.tcp) listener.dismiss((remote) => !this.rules.senders.identify(remote).known);
   }
 
   /** Some devices put several lines in one datagram. */
   private onDatagram(datagram: Buffer, remote: string): void {
     const address = this.knownSender(remote);
     if (address === null) return;
-    for (const line of datagram.toString('latin1').split('\n')) this.onMessage(address, line);
+    const text = datagram.toString('latin1');
+    for (const line of relayedLines(text) ?? text.split('\n')) this.onMessage(address, line);
   }
 
   private sinkFor(remote: string): FrameSink | null {
     const address = this.knownSender(remote);
     if (address === null) return null;
     return {
-      message: (text) => this.onMessage(address, text),
+      message: (text) => {
+        for (const line of relayedLines(text) ?? [text]) this.onMessage(address, line);
+      },
       fault: (reason, detail, content) => this.reject(address, reason, detail, content),
     };
   }

@@ -19,7 +19,7 @@ const ENDS_IN_PORT = /(?:[/=#]|\d-|\.\d{1,3}:)\d{1,5}$/;
 
 export interface FrameSink {
   message(text: string): void;
-  fault(reason: 'too-long' | 'truncated', detail: string, content: string): void;
+  fault(reason: 'too-long' | 'truncated' | 'tls', detail: string, content: string): void;
 }
 
 function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {

@@ -4,7 +4,9 @@ import { cannotListen, type Listener } from '#libs/config';
 import { messageOf, MINUTE } from '#libs/domain';
 import { type Batcher, untilQuiet } from '#libs/intake';
 import { warnOccasionally } from '#libs/telemetry';
+import { limitIdleTime } from './idle-limit';
 import { type FrameSink, TcpFraming } from './tcp-framing';
+import type { TlsGate } from './tls-gate';
 
 export const MOST_CONNECTIONS = 1000;
 
@@ -15,11 +17,12 @@ export class TcpListener {
   private chunks = 0;
   private closing = false;
 
-  /** `admit` gives where a sender's messages go, or null to turn it away. */
+  /** `admit` gives where a sender's messages go, or null to turn it away. With a `gate` it speaks TLS. */
   constructor(
     private readonly listener: Listener,
     private readonly batcher: Batcher,
     private readonly admit: (remote: string) => FrameSink | null,
+    private readonly gate?: TlsGate,
   ) {
     this.server.maxConnections = MOST_CONNECTIONS;
     this.server.on('connection', (socket) => this.serve(socket));
@@ -48,14 +51,30 @@ export class TcpListener {
     );
   }
 
+  /** A connection can last for months, and must not outlast its sender's welcome. */
+  dismiss(unwelcome: (remote: string) => boolean): void {
+    for (const socket of this.sockets)
+      if (socket.remoteAddress !== undefined && unwelcome(socket.remoteAddress)) socket.destroy();
+  }
+
   private serve(socket: net.Socket): void {
     // A reset is an ordinary way to leave; `close` follows and accounts for what was cut short.
     socket.on('error', () => undefined);
     const sink = socket.remoteAddress === undefined ? null : this.admit(socket.remoteAddress);
     if (!sink) return void socket.destroy();
+    if (!this.gate) return this.read(socket, sink);
+    this.gate.secure(socket, (secured) => {
+      if (typeof secured === 'string') sink.fault('tls', secured, '');
+      else if (this.closing) secured.destroy();
+      else this.read(secured, sink);
+    });
+  }
+
+  private read(socket: net.Socket, sink: FrameSink): void {
     const framing = new TcpFraming(sink);
     this.sockets.add(socket);
-    socket.on('data', (chunk) => {
+    limitIdleTime(socket);
+    socket.on('data', (chunk: Buffer) => {
       this.chunks++;
       framing.push(chunk.toString('latin1'));
       if (!this.batcher.busy || this.closing) return;

@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Redis } from 'ioredis';
 import { DataSource } from 'typeorm';
 import { SETTINGS, type Settings } from '#libs/config';
-import { ActivityLog, ConnectionWriter, writePortBlocks } from '#libs/database';
+import { ActivityLog, ConnectionWriter, DestinationPolicy, writePortBlocks } from '#libs/database';
 import { parseRecordLine } from '#libs/domain';
 import { Keys, StreamConsumer, type StreamEntry } from '#libs/queue';
 
@@ -14,13 +14,15 @@ export class ConnectionConsumer extends StreamConsumer {
     @Inject(SETTINGS) settings: Settings,
     activity: ActivityLog,
     private readonly writer: ConnectionWriter,
+    private readonly destinations: DestinationPolicy,
     private readonly database: DataSource,
   ) {
     super('connections', redis, keys, settings, activity);
   }
 
   protected async store(entries: StreamEntry[]): Promise<void> {
-    await this.writer.write(entries.flatMap(({ lines }) => lines.map(parseRecordLine)));
+    const records = entries.flatMap(({ lines }) => lines.map(parseRecordLine));
+    await this.writer.write(await this.destinations.apply(records));
     await writePortBlocks(
       this.database.manager,
       entries.flatMap(({ blocks }) => blocks),

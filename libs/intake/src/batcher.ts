@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Channel, type SampleReason, Samples, SECOND } from '#libs/domain';
+import { type Channel, floorTo, type Loss, MINUTE, type SampleReason, Samples, SECOND } from '#libs/domain';
 import type { Batch, SenderMessages } from '#libs/queue';
 import { persist } from '#libs/telemetry';
 
@@ -10,7 +10,7 @@ export interface BatchLimits {
 }
 
 const BATCH_BYTES = 512 * 1024;
-/** What an agent holds in memory while Redis is away. */
+/** What an agent holds in memory while neither Redis nor its spool takes batches. */
 export const BUFFER_BYTES = 64 * 1024 * 1024;
 /** From here on senders that can wait are asked to. */
 const BUSY_BYTES = 4 * BATCH_BYTES;
@@ -44,6 +44,7 @@ export class Batcher {
   private timer?: NodeJS.Timeout;
   private delivering?: Promise<void>;
   private deliveryBegan = 0;
+  private onItsWay?: OpenBatch;
   private bytes = 0;
   private readonly waitingForRoom: (() => void)[] = [];
 
@@ -57,9 +58,14 @@ export class Batcher {
     return this.bytes >= BUSY_BYTES;
   }
 
-  /** Redis has not taken a batch for longer than a sender would wait. */
+  /** Neither Redis nor the spool has taken a batch for longer than a sender would wait. */
   get stalled(): boolean {
     return this.delivering !== undefined && Date.now() - this.deliveryBegan > STALLED_AFTER;
+  }
+
+  /** Null if nothing is held in memory alone. */
+  get holdsSince(): number | null {
+    return (this.onItsWay ?? this.sealed[0] ?? this.open)?.openedAt ?? null;
   }
 
   whenNotBusy(resume: () => void): void {
@@ -85,6 +91,15 @@ export class Batcher {
 
   noteFiltered(address: string): void {
     this.current().from(address).filtered++;
+  }
+
+  /** Losses of the same minutes are added together, so a batch that stays open through an outage stays small. */
+  noteLoss(address: string, loss: Loss): void {
+    const losses = (this.current().from(address).losses ??= []);
+    const [from, to] = [floorTo(loss.from, MINUTE), floorTo(loss.to, MINUTE)];
+    const same = losses.findLast((other) => other.from === from && other.to === to);
+    if (same) same.count += loss.count;
+    else losses.push({ from, to, count: loss.count });
   }
 
   noteSample(address: string, reason: SampleReason, detail: string, content: Buffer | string): void {
@@ -134,11 +149,12 @@ export class Batcher {
         samples: samples.kept,
       };
       this.deliveryBegan = Date.now();
+      this.onItsWay = next;
       await persist('queue a batch', () => this.deliver(batch));
       this.bytes -= next.bytes;
       for (const done of next.whenQueued) done();
       if (!this.busy) for (const resume of this.waitingForRoom.splice(0)) resume();
     }
-    this.delivering = undefined;
+    this.delivering = this.onItsWay = undefined;
   }
 }

@@ -1,7 +1,9 @@
 import { Controller, Module } from '@nestjs/common';
 import { MessagePattern, Payload, RpcException } from '@nestjs/microservices';
 import { type Channel, messageOf } from '#libs/domain';
-import { type Batch, BatchQueue } from '#libs/queue';
+import { type Batch, BatchQueue, PublishedRules, QueueRoom, SpoolReports } from '#libs/queue';
+import { LiveRules } from './live-rules';
+import { Spooling } from './spool/spooling';
 
 @Controller()
 class BatchController {
@@ -17,6 +19,11 @@ class BatchController {
     return this.enqueue('radius', batch);
   }
 
+  @MessagePattern('flow')
+  flow(@Payload() batch: Batch): Promise<void> {
+    return this.enqueue('flow', batch);
+  }
+
   private async enqueue(channel: Channel, batch: Batch): Promise<void> {
     try {
       await this.queue.add(channel, batch);
@@ -28,5 +35,9 @@ class BatchController {
 }
 
 /** Puts the batches of an agent's transport on the queue. */
-@Module({ controllers: [BatchController], providers: [BatchQueue] })
+@Module({
+  controllers: [BatchController],
+  providers: [BatchQueue, LiveRules, PublishedRules, QueueRoom, Spooling, SpoolReports],
+  exports: [LiveRules, Spooling],
+})
 export class IntakeModule {}

@@ -24,13 +24,18 @@ export class Tally {
     this.add(`${this.channel}.${outcome}.${reason}`, howMany);
   }
 
+  /** What a sender's numbering shows to have been sent, and was never received. */
+  missing(howMany: number): void {
+    this.add(`${this.channel}.missing`, howMany);
+  }
+
   unknownSender(address: string): void {
     this.count('rejected', 'unknown-sender');
     if (this.unknown.has(address) || this.unknown.size >= UNKNOWN_SENDERS_KEPT) return;
     this.unknown.set(address, Date.now());
     warnOccasionally(
       `unknown ${address}`,
-      `Ignoring ${this.channel} from ${address}. If it is one of your devices, add its address to HB_SOURCES.`,
+      `Ignoring ${this.channel} from ${address}. If it is one of your devices, register it under Devices, or add its address to HB_SOURCES.`,
     );
   }
 

@@ -16,12 +16,13 @@ export class UdpListener {
   private readonly sockets = new Map<string, dgram.Socket>();
   private received = 0;
   private dropped = 0;
+  private countedAt = Date.now();
   private watch?: Repeater;
 
   constructor(
     private readonly listener: Listener,
     private readonly onDatagram: OnDatagram,
-    private readonly onDropped: (howMany: number) => void,
+    private readonly onDropped: (howMany: number, since: number) => void,
   ) {}
 
   /**
@@ -91,6 +92,8 @@ export class UdpListener {
 
   /** An overflow raises no event; the last column of Linux's socket table counts it. */
   private async countDrops(): Promise<void> {
+    const since = this.countedAt;
+    this.countedAt = Date.now();
     const port = `:${this.listener.port.toString(16).toUpperCase().padStart(4, '0')}`;
     const tables = await Promise.all(
       ['udp', 'udp6'].map((name) => readFile(`/proc/net/${name}`, 'latin1').catch(() => '')),
@@ -101,7 +104,7 @@ export class UdpListener {
       .filter((columns) => columns[1]?.endsWith(port))
       .reduce((sum, columns) => sum + Number(columns.at(-1)), 0);
     if (total > this.dropped) {
-      this.onDropped(total - this.dropped);
+      this.onDropped(total - this.dropped, since);
       warnOccasionally(
         'drops',
         `The kernel dropped ${total - this.dropped} datagrams. Raise net.core.rmem_max, or send over TCP.`,

@@ -34,6 +34,11 @@ export type RealmOf = (deviceId: number, at: number) => number;
 const SESSIONS_PER_KEY = 4;
 const PAGE = 1000;
 
+const withPresentAddresses = (session: Session): Session => ({
+  ...session,
+  addresses: session.addresses.filter(({ left }) => left === null),
+});
+
 /**
  * The live view of who is online: `ars` and the IP map. Answers never come from it; they come from the
  * sessions in PostgreSQL, which is why it may forget a session that has ended or fallen silent.
@@ -52,10 +57,7 @@ export class ActiveSessions {
     realmOf: RealmOf,
     now: number,
   ): Promise<void> {
-    const names = [...new Set(records.map(({ nas }) => nas))];
-    const restarts = new Map(
-      (await this.fields(this.keys.restarts, names)).map(([nas, at]) => [nas, Number(at)]),
-    );
+    const restarts = await this.restartsOf(records);
     for (const { nas, at } of records.filter(isRestart)) {
       if (at <= (restarts.get(nas) ?? 0)) continue;
       restarts.set(nas, at);
@@ -65,8 +67,27 @@ export class ActiveSessions {
     await this.rewrite(change, [...byKey.keys()], now, realmOf, restarts, (key, sessions) =>
       foldAccounting(sessions, byKey.get(key) ?? [])
         .slice(-SESSIONS_PER_KEY)
-        .map((session) => ({ ...session, addresses: session.addresses.filter(({ left }) => left === null) })),
+        .map(withPresentAddresses),
     );
+  }
+
+  /** Brings back sessions that Redis has lost. What it has heard of one since, or still knows, is kept if it is newer. */
+  async restore(stored: readonly Session[], realmOf: RealmOf): Promise<void> {
+    const now = Date.now();
+    const byKey = groupBy(
+      stored.filter((session) => onlineUntil(session) > now),
+      sessionKey,
+    );
+    await this.writer.write(null, async (change) => {
+      const restarts = await this.restartsOf(stored);
+      await this.rewrite(change, [...byKey.keys()], now, realmOf, restarts, (key, known) => {
+        const restored = byKey.get(key) ?? [];
+        const isNewer = known.some(({ lastSeen }) =>
+          restored.every((session) => session.lastSeen <= lastSeen),
+        );
+        return isNewer ? known : restored.slice(-SESSIONS_PER_KEY).map(withPresentAddresses);
+      });
+    });
   }
 
   /** Takes offline the sessions that a NAS's latest restart has ended, a page at a time. */
@@ -106,6 +127,11 @@ export class ActiveSessions {
       this.redis.hlen(this.keys.ipMap),
     ]);
     return { online, addresses };
+  }
+
+  private async restartsOf(items: readonly { nas: string }[]): Promise<Map<string, number>> {
+    const names = [...new Set(items.map(({ nas }) => nas))];
+    return new Map((await this.fields(this.keys.restarts, names)).map(([nas, at]) => [nas, Number(at)]));
   }
 
   private async rewrite(

@@ -70,6 +70,12 @@ export class OpenConnections {
     return out;
   }
 
+  /** Opens and closes together. */
+  async count(): Promise<number> {
+    const [open, closed] = await this.redis.hmget(this.keys.counters, 'halves.open', 'halves.closed');
+    return Number(open) + Number(closed);
+  }
+
   /** Moves to PostgreSQL the halves that arrived at or before the cutoff, a page at a time. */
   async purge(cutoff: number, signal?: AbortSignal): Promise<void> {
     const lastSecond = Math.floor(cutoff / SECOND);

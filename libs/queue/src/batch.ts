@@ -1,13 +1,14 @@
 import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
-import type { Sample } from '#libs/domain';
+import type { Loss, Sample } from '#libs/domain';
 
 export interface SenderMessages {
   address: string;
-  /** Syslog lines or RADIUS packets, with one character per byte. */
+  /** Syslog lines, RADIUS packets or decoded flow records, with one character per byte. */
   messages: string[];
   /** For each message, the milliseconds from `openedAt` to its arrival. */
   delays: number[];
   filtered: number;
+  losses?: Loss[];
 }
 
 export interface Batch {

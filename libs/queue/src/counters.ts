@@ -11,7 +11,7 @@ export type AgentOutcome = (typeof AGENT_OUTCOMES)[number];
 export type CorrelatorOutcome = 'applied' | 'ignored' | 'unparsed';
 
 export type CounterName =
-  | `${Channel}.${CorrelatorOutcome | 'queued'}`
+  | `${Channel}.${CorrelatorOutcome | 'queued' | 'missing'}`
   | `${Channel}.${AgentOutcome}.${string}`
   | `halves.${'open' | 'closed'}`;
 

@@ -25,9 +25,17 @@ export class Keys {
   readonly ipMap: string;
   readonly counters: string;
   readonly unknownSenders: string;
+  readonly spools: string;
+  readonly checkedAt: string;
   readonly presence: string;
+  readonly intakeRules: string;
+  /** BullMQ puts the keys of the exports' queue below this. */
+  readonly exports: string;
 
-  constructor(prefix: string, shard = 0) {
+  constructor(
+    private readonly prefix: string,
+    shard = 0,
+  ) {
     this.shard = `${prefix}:{${shard}}`;
     this.turn = `${this.shard}:turn`;
     this.appliedBatches = `${this.shard}:applied`;
@@ -40,7 +48,11 @@ export class Keys {
     this.ipMap = `${this.shard}:ip-map`;
     this.counters = `${this.shard}:counters`;
     this.unknownSenders = `${this.shard}:unknown-senders`;
+    this.spools = `${this.shard}:spools`;
+    this.checkedAt = `${this.shard}:checked-at`;
     this.presence = `${prefix}:apps`;
+    this.intakeRules = `${prefix}:intake-rules`;
+    this.exports = `${prefix}:{exports}`;
   }
 
   stream(kind: StreamKind): string {
@@ -50,6 +62,10 @@ export class Keys {
   /** One small hash for each 256 ports of a public address: Redis packs those tightly. */
   halvesAt(publicIp: string, port: number): string {
     return `${this.halves}:public:${publicIp}:${port >> 8}`;
+  }
+
+  flows(what: 'templates' | 'sequences' | 'waiting'): string {
+    return `${this.prefix}:flows:${what}`;
   }
 
   lastReport(reporter: string): string {

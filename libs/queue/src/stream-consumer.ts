@@ -5,7 +5,7 @@ import type { Settings } from '#libs/config';
 import { messageOf, SECOND } from '#libs/domain';
 import { isBadData, log, persist, Repeater } from '#libs/telemetry';
 import { type Keys, type StreamKind, STREAMS } from './keys';
-import { reportRedisError } from './redis';
+import { reportRedisError, Script } from './redis';
 import { type BatchNotes, parseEntry, type StreamEntry } from './stream-entry';
 
 /** Where a consumer writes what is not a record. Both calls must be safe to repeat. */
@@ -22,6 +22,12 @@ const WAIT_FOR_ENTRIES = 500;
 const LINES_PER_WRITE = 20_000;
 /** A write costs a dozen statements however few its rows, so while records flow they are left to gather. */
 const BETWEEN_READS = 200;
+
+// Not a transaction, which a Redis at its memory limit may refuse just when this would free memory.
+const FINISH = new Script<null>(`#!lua flags=allow-oom
+redis.call('XACK', KEYS[1], unpack(ARGV))
+redis.call('XDEL', KEYS[1], unpack(ARGV, 2))
+`);
 
 /** Reads one stream as a member of its group. An entry is deleted only after it is stored or set aside. */
 export abstract class StreamConsumer implements OnApplicationBootstrap, OnModuleDestroy {
@@ -69,11 +75,7 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
       lines += entry?.lines.length ?? 0;
       if (lines < LINES_PER_WRITE && index < raw.length - 1) continue;
       await this.storeIsolating(chunk);
-      await this.redis
-        .multi()
-        .xack(this.stream, this.group, ...ids)
-        .xdel(this.stream, ...ids)
-        .exec();
+      await FINISH.run(this.redis, [this.stream], [this.group, ...ids]);
       log.debug({ entries: ids.length, records: lines }, 'Stored a batch');
       [chunk, ids, lines] = [[], [], 0];
     }

@@ -4,6 +4,8 @@ import type { Channel, DeviceMinute, PortBlockEvent, Sample } from '#libs/domain
 export interface BatchNotes {
   batchId: string;
   channel: Channel;
+  /** Absent in entries that an earlier release wrote. */
+  receivedAt?: number;
   minutes: DeviceMinute[];
   samples: Sample[];
 }

@@ -4,10 +4,14 @@ import { isRestart } from '#libs/domain';
 import { ActiveSessions, type RealmOf, ShardWriter } from '#libs/live-state';
 import type { Batch } from '#libs/queue';
 import { BatchOutcome } from '../batch-outcome';
+import { noteLosses } from '../note-losses';
 import { AccountingReader } from './accounting-reader';
 
 export class ApplyAccounting extends Command<void> {
-  constructor(readonly batch: Batch) {
+  constructor(
+    readonly batch: Batch,
+    readonly channel: 'radius' | 'syslog' = 'radius',
+  ) {
     super();
   }
 }
@@ -20,17 +24,18 @@ export class ApplyAccountingHandler implements ICommandHandler<ApplyAccounting> 
     private readonly sessions: ActiveSessions,
   ) {}
 
-  async execute({ batch }: ApplyAccounting): Promise<void> {
-    const outcome = new BatchOutcome('radius', batch);
-    const reader = new AccountingReader(this.devices, outcome);
+  async execute({ batch, channel }: ApplyAccounting): Promise<void> {
+    const outcome = new BatchOutcome(channel, batch);
+    const reader = new AccountingReader(this.devices, outcome, channel);
     for (const sender of batch.senders) await reader.read(sender);
-    const { records } = reader;
+    await noteLosses(batch, this.devices, outcome.activity);
+    const { records, blocks } = reader;
     const lines = records.map((record) => JSON.stringify(record));
     const devices = await this.devices.recent();
     const realmOf: RealmOf = (deviceId, at) => devices.realmOf(deviceId, at);
     await this.writer.write(batch.id, async (change) => {
       await this.sessions.apply(change, records, realmOf, Date.now());
-      change.emit('sessions', { lines, blocks: [], notes: outcome.settle(change) });
+      change.emit('sessions', { lines, blocks, notes: outcome.settle(change) });
     });
     // In steps of its own, as a NAS may have had 100,000 sessions. If we die here the job runs again.
     for (const nas of new Set(records.filter(isRestart).map(({ nas }) => nas))) {

@@ -1,13 +1,18 @@
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
-import { Devices } from '#libs/database';
+import { CustomFormats, Devices } from '#libs/database';
 import { groupBy, joinKey } from '#libs/domain';
 import { OpenConnections, ShardWriter } from '#libs/live-state';
 import type { Batch } from '#libs/queue';
 import { BatchOutcome } from '../batch-outcome';
+import { noteLosses } from '../note-losses';
+import { FlowReader } from './flow-reader';
 import { NatLogReader } from './nat-log-reader';
 
 export class ApplyNatLogs extends Command<void> {
-  constructor(readonly batch: Batch) {
+  constructor(
+    readonly batch: Batch,
+    readonly channel: 'syslog' | 'flow' = 'syslog',
+  ) {
     super();
   }
 }
@@ -16,15 +21,21 @@ export class ApplyNatLogs extends Command<void> {
 export class ApplyNatLogsHandler implements ICommandHandler<ApplyNatLogs> {
   constructor(
     private readonly devices: Devices,
+    private readonly formats: CustomFormats,
     private readonly writer: ShardWriter,
     private readonly open: OpenConnections,
   ) {}
 
-  async execute({ batch }: ApplyNatLogs): Promise<void> {
-    const outcome = new BatchOutcome('syslog', batch);
-    const reader = new NatLogReader(this.devices, outcome);
+  async execute({ batch, channel }: ApplyNatLogs): Promise<void> {
+    const outcome = new BatchOutcome(channel, batch);
+    const reader =
+      channel === 'flow'
+        ? new FlowReader(this.devices, outcome)
+        : new NatLogReader(this.devices, await this.formats.recent(), outcome);
     for (const sender of batch.senders) await reader.read(sender);
-    for (const [deviceId, format] of reader.newFormats) await this.devices.update(deviceId, { format });
+    await noteLosses(batch, this.devices, outcome.activity);
+    if (reader instanceof NatLogReader)
+      for (const [deviceId, format] of reader.newFormats) await this.devices.update(deviceId, { format });
     const byKey = groupBy(reader.connections, joinKey);
     await this.writer.write(batch.id, async (change) => {
       const lines = await this.open.apply(change, byKey, Date.now());

@@ -1,0 +1,59 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { SETTINGS, type Settings } from '#libs/config';
+import { type CustomFormat, type IntakeRules, SECOND } from '#libs/domain';
+import { PublishedRules } from '#libs/queue';
+import { Repeater } from '#libs/telemetry';
+import { KnownSenders } from './known-senders';
+
+/** The environment's senders and filters, with what an admin has set since. If Redis is away or empty, the last serve. */
+@Injectable()
+export class LiveRules {
+  private current: { senders: KnownSenders } & Pick<IntakeRules, 'filters' | 'formats'>;
+  private digest = '';
+  private turns?: Repeater;
+
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly published: PublishedRules,
+  ) {
+    this.current = {
+      senders: new KnownSenders(settings.HB_SOURCES),
+      filters: { ports: null, patterns: null },
+    };
+  }
+
+  get senders(): KnownSenders {
+    return this.current.senders;
+  }
+
+  get filteredPorts(): readonly number[] {
+    return this.current.filters.ports ?? this.settings.HB_FILTER_PORTS;
+  }
+
+  get filteredPatterns(): readonly string[] {
+    return this.current.filters.patterns ?? this.settings.HB_FILTER_PATTERNS;
+  }
+
+  get customFormats(): readonly CustomFormat[] {
+    return this.current.formats ?? [];
+  }
+
+  /** Resolves once the rules have been read, so that a registered device's first packet is not turned away. */
+  async follow(onChange: () => void): Promise<void> {
+    const refresh = async (): Promise<void> => {
+      const changed = await this.published.changedFrom(this.digest);
+      if (!changed) return;
+      const { senders, filters, formats } = changed.rules;
+      this.current = { senders: new KnownSenders(this.settings.HB_SOURCES, senders), filters, formats };
+      this.digest = changed.digest;
+      onChange();
+    };
+    await refresh();
+    this.turns = new Repeater('read the devices and filters', SECOND / 2, refresh);
+  }
+
+  stop(): void {
+    // Not awaited: with Redis away, a last reading would only hold up the exit.
+    void this.turns?.stop();
+  }
+}

@@ -1,0 +1,37 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { SETTINGS, type Settings } from '#libs/config';
+import type { Channel } from '#libs/domain';
+import { QueueRoom, SpoolReports } from '#libs/queue';
+import { ListeningRecord } from '../listening-record';
+import { claimSpool } from './claim-spool';
+import { Outbox, type OutboxLinks } from './outbox';
+import { Spool } from './spool';
+
+/** What an agent keeps on its disk. */
+export interface AgentDisk {
+  outbox: Outbox;
+  record: ListeningRecord;
+}
+
+@Injectable()
+export class Spooling {
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly room: QueueRoom,
+    private readonly reports: SpoolReports,
+  ) {}
+
+  /** Begins to replay what an earlier run left. */
+  async open(channel: Channel, links: Pick<OutboxLinks, 'send' | 'queued' | 'lost'>): Promise<AgentDisk> {
+    const directory = await claimSpool(this.settings, channel);
+    const spool = new Spool(directory, this.settings.HB_SPOOL_MIB * 2 ** 20);
+    await spool.load();
+    const record = new ListeningRecord(directory);
+    const outbox = new Outbox(spool, {
+      ...links,
+      lackOfRoom: () => this.room.lack(),
+      report: (contents) => this.reports.report(`${channel} ${record.id}`, contents),
+    });
+    return { outbox, record };
+  }
+}
