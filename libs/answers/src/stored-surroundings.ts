@@ -2,6 +2,7 @@ import type { EntityManager } from 'typeorm';
 import { type DeviceList, holdingsAround, type HeldNetwork, takersBefore } from '#libs/database';
 import {
   CLOCK_SLACK,
+  type Clocks,
   connectionMapping,
   groupBy,
   hasPublicSide,
@@ -13,17 +14,16 @@ import {
   spanning,
   type Surroundings,
 } from '#libs/domain';
-import { natFormat } from '#libs/nat-formats';
 
 /** One range for each address, wide enough for every moment asked about it. */
-function widened(probes: readonly HeldNetwork[]): HeldNetwork[] {
+function widened(probes: readonly HeldNetwork[], clocks: Clocks): HeldNetwork[] {
   return [...groupBy(probes, ({ network }) => network)].map(([network, ranges]) => {
     const { from, to } = spanning(ranges);
-    return { network, from: from - CLOCK_SLACK, to: to + CLOCK_SLACK };
+    return { network, ...clocks.stampedSpan({ from: from - CLOCK_SLACK, to: to + CLOCK_SLACK }) };
   });
 }
 
-/** The devices and sessions around some addresses and times, as PostgreSQL has them. */
+/** The devices and sessions around some addresses and times, as PostgreSQL has them, in true time. */
 export class StoredSurroundings implements Surroundings {
   private readonly nasIds: number[];
   private readonly byNases = new Map<string, Holders>();
@@ -40,21 +40,25 @@ export class StoredSurroundings implements Surroundings {
     devices: DeviceList,
     probes: readonly HeldNetwork[],
   ): Promise<StoredSurroundings> {
-    return new StoredSurroundings(devices, await holdingsAround(manager, devices, widened(probes)));
+    const { clocks } = devices;
+    const holdings = await holdingsAround(manager, devices, widened(probes, clocks));
+    return new StoredSurroundings(
+      devices,
+      holdings.map((holding) => clocks.holding(holding)),
+    );
   }
 
-  sharesPorts(deviceId: number): boolean {
-    const device = this.devices.withId(deviceId);
-    return device?.sharesPorts ?? natFormat(device?.format ?? null)?.sharesPorts ?? false;
+  sharesPorts({ deviceId, habits }: Mapping): boolean {
+    return this.devices.withId(deviceId)?.sharesPorts ?? habits?.sharesPorts ?? false;
   }
 
   goesByArrival(deviceId: number): boolean {
     return this.devices.withId(deviceId)?.clock === 'arrival';
   }
 
-  assumedLifetime(deviceId: number): number {
+  assumedLifetime({ deviceId, habits }: Mapping): number {
     const device = this.devices.withId(deviceId);
-    const logsCloses = device?.logsCloses ?? natFormat(device?.format ?? null)?.logsCloses ?? true;
+    const logsCloses = device?.logsCloses ?? habits?.logsCloses ?? true;
     return device && !logsCloses ? device.assumedLifetimeSeconds * SECOND : Infinity;
   }
 
@@ -70,11 +74,22 @@ export class StoredSurroundings implements Surroundings {
 
   /** Records that took the ports of these mappings before a moment, for those that nothing else had ended. */
   async takers(manager: EntityManager, mappings: readonly Mapping[], moment: number): Promise<Mapping[]> {
+    const { clocks } = this.devices;
+    const stampOf = ({ deviceId, timeSource }: Mapping, at: number): number =>
+      clocks.stampAt(deviceId, timeSource, at);
     const unknown = mappings
       .filter((mapping) => mapping.ended === null && mapping.kind !== 'block' && mapping.seen.to < moment)
-      .filter((mapping) => latestEnd(mapping, [], this) >= moment)
-      .map((mapping) => ({ mapping, sharesPorts: this.sharesPorts(mapping.deviceId) }));
-    return (await takersBefore(manager, unknown, moment)).filter(hasPublicSide).map(connectionMapping);
+      .filter((mapping) => latestEnd(mapping, [], this) >= moment);
+    const takers: Mapping[][] = [];
+    for (const [stamped, own] of groupBy(unknown, (mapping) => stampOf(mapping, moment))) {
+      const probes = own.map((mapping) => ({
+        mapping: { ...mapping, seen: { ...mapping.seen, to: stampOf(mapping, mapping.seen.to) } },
+        sharesPorts: this.sharesPorts(mapping),
+      }));
+      const found = (await takersBefore(manager, probes, stamped)).filter(hasPublicSide);
+      takers.push(found.flatMap((record) => clocks.mappings(connectionMapping(record))));
+    }
+    return takers.flat();
   }
 
   private holdersAt(nasIds: number[]): Holders {

@@ -2,15 +2,30 @@ import type { DeviceList } from '#libs/database';
 import {
   type Candidate,
   type Chain,
+  describeSegment,
   type Doubt,
   type Holding,
   iso,
   isoOrNull,
+  isStated,
   type Mapping,
+  type MobileIdentity,
+  mobileIdentity,
+  type NatLayout,
+  type SegmentDescription,
   type TimeSource,
   type Verdict,
 } from '#libs/domain';
+import type { Coverage } from '../coverage/check-coverage';
+import type { Understood } from './understood';
 import type { Warning } from './warnings';
+
+export interface RuleEvidence extends SegmentDescription {
+  id: number;
+  name: string;
+  layout: NatLayout;
+  enteredAt: string;
+}
 
 export interface TranslationEvidence {
   kind: Mapping['kind'];
@@ -28,9 +43,14 @@ export interface TranslationEvidence {
   started: string | null;
   ended: string | null;
   timeSource: TimeSource;
+  /** Where the block was not logged, but follows from a deterministic rule. */
+  rule?: RuleEvidence;
 }
 
-export interface SessionEvidence {
+export interface SessionEvidence extends MobileIdentity {
+  /** An operator stated it, and no accounting did. */
+  static: boolean;
+  note: string | null;
   username: string | null;
   sessionId: string;
   nas: string;
@@ -39,7 +59,6 @@ export interface SessionEvidence {
   callingStationId: string | null;
   nasPortId: string | null;
   circuitId: string | null;
-  imsi: string | null;
   started: string;
   ended: string | null;
   endInferred: boolean;
@@ -67,16 +86,18 @@ export interface Answer {
   verdict: Verdict;
   time: string;
   toleranceSeconds: number;
+  understood: Understood;
   candidates: AnswerCandidate[];
+  coverage: Coverage;
   warnings: Warning[];
 }
 
 export const EVIDENCE_SHOWN = 10;
 
-const translationEvidence = (mapping: Mapping, devices: DeviceList): TranslationEvidence => ({
+const translationEvidence = ({ rule, ...mapping }: Mapping, devices: DeviceList): TranslationEvidence => ({
   kind: mapping.kind,
   deviceId: mapping.deviceId,
-  device: devices.label(mapping.deviceId),
+  device: rule ? `rule ${rule.name}` : devices.label(mapping.deviceId),
   connectionId: mapping.id,
   protocol: mapping.protocol,
   privateIp: mapping.privateIp,
@@ -87,8 +108,17 @@ const translationEvidence = (mapping: Mapping, devices: DeviceList): Translation
   destinationIp: mapping.destinationIp,
   destinationPort: mapping.destinationPort,
   started: isoOrNull(mapping.started),
-  ended: isoOrNull(mapping.ended),
+  ended: isoOrNull(rule ? rule.until : mapping.ended),
   timeSource: mapping.timeSource,
+  ...(rule && {
+    rule: {
+      id: rule.id,
+      name: rule.name,
+      layout: rule.layout,
+      enteredAt: iso(rule.enteredAt),
+      ...describeSegment(rule.segment),
+    },
+  }),
 });
 
 const sessionEvidence = ({ session, ...holding }: Holding, devices: DeviceList): SessionEvidence => ({
@@ -100,7 +130,9 @@ const sessionEvidence = ({ session, ...holding }: Holding, devices: DeviceList):
   callingStationId: session.details.callingStationId ?? null,
   nasPortId: session.details.nasPortId ?? null,
   circuitId: session.details.circuitId ?? null,
-  imsi: session.details.imsi ?? null,
+  ...mobileIdentity(session.details),
+  static: isStated(session),
+  note: session.details.note ?? null,
   started: iso(session.started),
   ended: isoOrNull(session.ended),
   endInferred: session.ended !== null && session.status !== 'stop',
@@ -109,10 +141,18 @@ const sessionEvidence = ({ session, ...holding }: Holding, devices: DeviceList):
   addressConfirmedUntil: iso(holding.confirmed),
 });
 
-export function presentCandidate({ certain, chains }: Candidate, devices: DeviceList): AnswerCandidate {
+/** An answer is stored, so it names no destination where those are not, even one that is still in Redis. */
+export function presentCandidate(
+  { certain, chains }: Candidate,
+  devices: DeviceList,
+  withDestinations = true,
+): AnswerCandidate {
   const [best] = chains;
   const present = ({ mapping, holding, doubts }: Chain): Evidence => ({
-    translation: mapping && translationEvidence(mapping, devices),
+    translation: mapping && {
+      ...translationEvidence(mapping, devices),
+      ...(!withDestinations && { destinationIp: null, destinationPort: null }),
+    },
     session: holding && sessionEvidence(holding, devices),
     doubts,
   });

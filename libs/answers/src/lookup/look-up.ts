@@ -1,21 +1,27 @@
 import { randomUUID } from 'node:crypto';
+import { Inject } from '@nestjs/common';
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { DataSource, type EntityManager } from 'typeorm';
+import { SETTINGS, type Settings } from '#libs/config';
 import {
-  clockOffsets,
   DeviceList,
   GivenAnswers,
   halvesJoining,
+  noteUnreadable,
+  natRulesAt,
   portBlocksAt,
   reading,
   recordsAt,
   rowsRelatedTo,
   setAsideCount,
+  SiteSettingsStore,
+  withSessionEnds,
 } from '#libs/database';
 import {
   askedWindow,
+  BLOCK_LINGERS,
   blockMappings,
-  CLOCK_SLACK,
+  type Clocks,
   connectionMapping,
   type ConnectionRecord,
   hasPublicSide,
@@ -29,18 +35,25 @@ import {
   type Judgement,
   type Mapping,
   messageOf,
+  missedAllocation,
   namesNobody,
   type Question,
   reconcileConnections,
+  ruleMappings,
   SECOND,
+  StorageUnavailable,
 } from '#libs/domain';
 import { LiveRecords } from '#libs/live-state';
 import { Backlog, type BacklogState } from '#libs/queue';
 import { warnOccasionally } from '#libs/telemetry';
+import { checkCoverage } from '../coverage/check-coverage';
 import { StoredSurroundings } from '../stored-surroundings';
 import { type Answer, presentCandidate } from './answer';
+import { checkClocks } from './clock-checks';
 import { type LookupRequest, readLookupRequest } from './lookup-request';
-import { type Circumstances, warningsFor } from './warnings';
+import { storageGaps } from './storage-gaps';
+import { coversAllOf, understood } from './understood';
+import { type Circumstances, isIncomplete, warningsFor } from './warnings';
 
 /** From each store. Only a look-up with no port comes near it. */
 export const MOST_RECORDS = 20_000;
@@ -55,6 +68,12 @@ export class LookUp extends Command<Answer> {
   }
 }
 
+export interface Answered {
+  request: LookupRequest;
+  reference: string | null;
+  answer: Answer;
+}
+
 @CommandHandler(LookUp)
 export class LookUpHandler implements ICommandHandler<LookUp> {
   constructor(
@@ -62,17 +81,29 @@ export class LookUpHandler implements ICommandHandler<LookUp> {
     private readonly live: LiveRecords,
     private readonly backlog: Backlog,
     private readonly answers: GivenAnswers,
+    private readonly settings: SiteSettingsStore,
+    @Inject(SETTINGS) private readonly environment: Settings,
   ) {}
 
   /** The answer is stored before it is returned: one that could not be kept is not given. */
   async execute({ request, askedBy }: LookUp): Promise<Answer> {
-    const { question, reference } = readLookupRequest(request);
+    const answered = await reading(this.database, await this.begin(request));
+    await this.answers.keep({ ...answered, id: answered.answer.id, askedBy });
+    return answered.answer;
+  }
+
+  /** Does what must come before the snapshot, and gives what is to be done in it. */
+  async begin(request: LookupRequest): Promise<(manager: EntityManager) => Promise<Answered>> {
+    const { toleranceSeconds, storeDestinations, filters } = await this.settings.recent();
+    const { question, when, reference } = readLookupRequest(request, toleranceSeconds);
     // Redis first: records only ever move from there to PostgreSQL, so none can slip between the two reads.
     const [backlog, live] = await this.readLive(question);
-    const answer = await reading(this.database, async (manager): Promise<Answer> => {
+    return async (manager) => {
+      const unreadable = noteUnreadable(manager);
       const devices = await DeviceList.load(manager);
-      const { mappings, truncated } = await gatherMappings(manager, question, live);
+      const { mappings, truncated } = await gatherMappings(manager, devices.clocks, question, live);
       const found = await judgeMappings(manager, devices, question, mappings);
+      if (unreadable.size > 0 && namesNobody(found)) throw new StorageUnavailable([...unreadable].join(' '));
       if (truncated && found.verdict !== 'ambiguous') {
         throw new InvalidInput(
           'port',
@@ -81,23 +112,46 @@ export class LookUpHandler implements ICommandHandler<LookUp> {
       }
       const circumstances: Circumstances = {
         now: Date.now(),
+        when,
         backlog,
         truncated,
-        clockOffsets: await wrongClocks(manager, devices, question, found),
+        storageGaps: await storageGaps(
+          manager,
+          devices.clocks.stampedSpan(askedWindow(question)),
+          unreadable,
+          namesNobody(found),
+        ),
+        ...(await checkClocks(manager, devices, question, found)),
         setAside: namesNobody(found) ? (backlog?.failed ?? 0) + (await setAsideCount(manager)) : 0,
       };
-      const judgement = qualified(found, circumstances);
-      return {
+      const coverage = await checkCoverage(manager, {
+        question,
+        devices,
+        judgement: found,
+        now: circumstances.now,
+        filteredPorts: filters.ports ?? this.environment.HB_FILTER_PORTS,
+        expired: circumstances.storageGaps.some(({ code }) => code === 'expired'),
+        incomplete:
+          isIncomplete(question, circumstances) ||
+          circumstances.storageGaps.some(({ code }) => code !== 'expired'),
+        openAt: async () =>
+          (await this.live.at(question.ip, null, 1).catch(() => [])).map(({ deviceId }) => deviceId),
+      });
+      const judgement = qualified(found, circumstances, coverage.gaps.length > 0);
+      const answer: Answer = {
         id: randomUUID(),
         verdict: judgement.verdict,
         time: iso(question.at),
         toleranceSeconds: question.tolerance / SECOND,
-        candidates: judgement.candidates.map((candidate) => presentCandidate(candidate, devices)),
-        warnings: warningsFor(judgement, question, circumstances),
+        understood: understood(question, when),
+        candidates: judgement.candidates.map((candidate) =>
+          presentCandidate(candidate, devices, storeDestinations),
+        ),
+        coverage,
+        warnings: warningsFor(judgement, question, circumstances, coverage.gaps),
       };
-    });
-    await this.answers.keep({ id: answer.id, askedBy, reference, request, answer });
-    return answer;
+      return { request, reference, answer };
+    };
   }
 
   private async readLive({ ip, port }: Question): Promise<[BacklogState | null, ConnectionRecord[]]> {
@@ -110,35 +164,10 @@ export class LookUpHandler implements ICommandHandler<LookUp> {
   }
 }
 
-/** With a subscriber named, the clocks behind that evidence matter. With none, any clock may have misfiled it. */
-async function wrongClocks(
+/** Every mapping of the address that may cover the moment, with halves from both stores joined, in true time. */
+export async function gatherMappings(
   manager: EntityManager,
-  devices: DeviceList,
-  question: Question,
-  judgement: Judgement,
-): Promise<Circumstances['clockOffsets']> {
-  const behindEvidence = judgement.candidates
-    .flatMap(({ chains }) => chains)
-    .flatMap(({ mapping, holding }) => [
-      mapping?.timeSource === 'device' ? mapping.deviceId : null,
-      holding?.session.deviceId,
-    ]);
-  const suspects = devices.all.filter(
-    ({ id, clock }) => clock === 'device' && (namesNobody(judgement) || behindEvidence.includes(id)),
-  );
-  const offsets = await clockOffsets(
-    manager,
-    suspects.map(({ id }) => id),
-    question.at,
-  );
-  return [...offsets]
-    .filter(([, offset]) => Math.abs(offset) > Math.max(question.tolerance, CLOCK_SLACK))
-    .map(([id, offset]) => ({ device: devices.label(id), offset }));
-}
-
-/** Every mapping of the address that may cover the moment, with halves from both stores joined. */
-async function gatherMappings(
-  manager: EntityManager,
+  clocks: Clocks,
   question: Question,
   live: ConnectionRecord[],
 ): Promise<{ mappings: Mapping[]; truncated: boolean }> {
@@ -146,22 +175,31 @@ async function gatherMappings(
   const asked = askedWindow(question);
   // A logged end stands for the whole of its second.
   const window = { from: asked.from - SECOND, to: asked.to };
-  const stored = await recordsAt(manager, question, window, MOST_RECORDS);
+  const reads: ConnectionRecord[][] = [];
+  for (const range of clocks.stampedRanges(window))
+    reads.push(await recordsAt(manager, question, range, MOST_RECORDS));
+  const stored = reads.flat();
   const loose = [...live, ...stored].filter((record) => !isComplete(record) || isPairedByOrder(record));
   const halves = (await halvesJoining(manager, loose)).map(({ record }) => record);
   const related = await rowsRelatedTo(manager, [...loose, ...halves]);
   const connections = reconcileConnections([...live, ...stored, ...halves, ...related]).filter(hasPublicSide);
+  const stamped = clocks.stampedSpan(window);
+  const blocks = blockMappings(await portBlocksAt(manager, ip, port, stamped));
+  const rules = await natRulesAt(manager, 'public', asked, ip);
   const mappings = [
     ...connections.map(connectionMapping),
-    ...blockMappings(await portBlocksAt(manager, ip, port, window)),
-  ];
+    ...(await withSessionEnds(manager, blocks, stamped)),
+    ...rules.flatMap((rule) => ruleMappings(rule, question, asked)),
+  ].flatMap((mapping) => clocks.mappings(mapping));
   return {
-    mappings: mappings.filter((mapping) => mapping.publicIp === ip && mapping.seen.from <= window.to),
-    truncated: live.length >= MOST_RECORDS || stored.length >= MOST_RECORDS,
+    mappings: mappings.filter(
+      (mapping) => mapping.publicIp === ip && (mapping.seen.from <= window.to || missedAllocation(mapping)),
+    ),
+    truncated: [live, ...reads].some(({ length }) => length >= MOST_RECORDS),
   };
 }
 
-async function judgeMappings(
+export async function judgeMappings(
   manager: EntityManager,
   devices: DeviceList,
   question: Question,
@@ -170,10 +208,16 @@ async function judgeMappings(
   const window = askedWindow(question);
   const surroundings = await StoredSurroundings.load(manager, devices, [
     { network: question.ip, ...window },
-    ...mappings.map(({ privateIp, seen }) => ({
+    // A rule may be years old, and only its holders at the moment matter.
+    ...mappings.map(({ privateIp, seen, rule }) => ({
       network: privateIp,
-      from: Math.min(seen.from, window.from),
+      from: rule ? window.from : Math.min(seen.from, window.from),
       to: window.to,
+    })),
+    ...mappings.filter(missedAllocation).map(({ privateIp, seen }) => ({
+      network: privateIp,
+      from: seen.from - BLOCK_LINGERS,
+      to: seen.from,
     })),
   ]);
   const takers = await surroundings.takers(manager, mappings, window.from);
@@ -183,10 +227,14 @@ async function judgeMappings(
 }
 
 /** An answer from part of the evidence, or from a clock known to be off, is never certain. */
-function qualified(judgement: Judgement, circumstances: Circumstances): Judgement {
-  if (circumstances.backlog !== null && circumstances.clockOffsets.length === 0) return judgement;
+function qualified(judgement: Judgement, circumstances: Circumstances, hasGap: boolean): Judgement {
+  const { backlog, clockOffsets, storageGaps } = circumstances;
+  const isSound = !hasGap && backlog !== null && clockOffsets.length + storageGaps.length === 0;
   return {
     ...judgement,
-    candidates: judgement.candidates.map((candidate) => ({ ...candidate, certain: false })),
+    candidates: judgement.candidates.map((candidate) => ({
+      ...candidate,
+      certain: candidate.certain && isSound && coversAllOf(candidate, circumstances.when),
+    })),
   };
 }

@@ -9,12 +9,16 @@ import {
   SECOND,
 } from '#libs/domain';
 import type { BacklogState } from '#libs/queue';
+import type { WrittenTime } from '#libs/requests';
+import { gapInWords, type NamedGap } from '../coverage/log-gaps';
+import { STORAGE_GAP_CODES, type StorageGap } from './storage-gaps';
+import { coversAllOf } from './understood';
 
 const FIXED = {
   'within-tolerance':
     'The record matches only within the tolerance: its logged times do not cover the moment.',
   'start-unknown':
-    'No start was logged for the translation, so it may have begun under an earlier holder of the private address.',
+    'No start was logged for the translation, so it may have begun after the moment, or under an earlier holder of the private address.',
   'end-unknown': 'No end was logged for the translation, so it may have ended before the moment.',
   'session-unconfirmed': 'No accounting record shows that the subscriber had the address at the moment.',
   'address-changed-hands': 'The private address passed to another subscriber while the translation lasted.',
@@ -27,15 +31,27 @@ const FIXED = {
     'The NAT device logged no time, so the time its line arrived was used. Turn its timestamps on.',
   'set-aside': 'Some records could not be stored, and were not searched. See setAside in the status.',
   'private-address': 'This is a private address. Ask the requester for the public one.',
+  'server-port': "Ports 80 and 443 are usually the server's. Check that this is the source port.",
+  'part-of-window':
+    'The request names a stretch of time, and no one record covers all of it. Ask for the exact time.',
   'future-time': 'The time is in the future. Check its date and zone.',
   'live-state-unavailable': 'Redis is not answering, so connections that are still open were not searched.',
   'too-many-records':
     'More records match than one look-up reads, so holders may be missing. Give a port or a smaller tolerance.',
 } as const satisfies Record<Doubt, string> & Record<string, string>;
 
-type WarningCode = keyof typeof FIXED | 'ambiguous' | 'backlog' | 'clock-offset';
+const WORDED = [
+  'ambiguous',
+  'backlog',
+  'clock-offset',
+  'clock-corrected',
+  'zone-doubtful',
+  'logging-gap',
+] as const;
 
-export const WARNING_CODES = [...Object.keys(FIXED), 'ambiguous', 'backlog', 'clock-offset'] as WarningCode[];
+type WarningCode = keyof typeof FIXED | StorageGap['code'] | (typeof WORDED)[number];
+
+export const WARNING_CODES = [...Object.keys(FIXED), ...STORAGE_GAP_CODES, ...WORDED] as WarningCode[];
 
 export interface Warning {
   code: WarningCode;
@@ -45,22 +61,33 @@ export interface Warning {
 /** What limited or coloured the search for evidence. */
 export interface Circumstances {
   now: number;
+  when: WrittenTime;
   /** Null if Redis did not answer. */
   backlog: BacklogState | null;
   truncated: boolean;
+  storageGaps: StorageGap[];
   /** Batches and records that could not be stored. Counted only for an answer that names nobody. */
   setAside: number;
+  /** Measured, and not accounted for by a correction. */
   clockOffsets: { device: string; offset: number }[];
+  clockCorrections: { device: string; offset: number }[];
 }
+
+const inWords = (offset: number): string =>
+  `${Math.round(Math.abs(offset) / SECOND)} s ${offset > 0 ? 'ahead' : 'behind'}`;
 
 /** In a pipeline that keeps up, a record is stored within this of its arrival. */
 const IN_FLIGHT = 2 * SECOND;
 
 /** A record about a moment can arrive at any time after it, so any backlog could hold one. */
-function backlogMatters(judgement: Judgement, question: Question, { backlog, now }: Circumstances): boolean {
+const backlogMatters = (judgement: Judgement, question: Question, circumstances: Circumstances): boolean =>
+  namesNobody(judgement) ? (circumstances.backlog?.total ?? 0) > 0 : isBehind(question, circumstances);
+
+/** More waits than is always on its way, or what is on its way is about the asked time. */
+function isBehind(question: Question, { backlog, now }: Circumstances): boolean {
   if (backlog === null || backlog.total === 0) return false;
   const since = backlog.since ?? now;
-  return namesNobody(judgement) || now - since > IN_FLIGHT || askedWindow(question).to >= since - IN_FLIGHT;
+  return now - since > IN_FLIGHT || askedWindow(question).to >= since - IN_FLIGHT;
 }
 
 function whatWouldSettle(candidates: Candidate[], question: Question): string {
@@ -85,13 +112,21 @@ function whatWouldSettle(candidates: Candidate[], question: Question): string {
     : 'Nothing the requester can add would settle it: check the sessions of the private address.';
 }
 
+/** Whether the record may exist, where this look-up could not see it. */
+export const isIncomplete = (question: Question, circumstances: Circumstances): boolean =>
+  circumstances.backlog === null ||
+  circumstances.setAside > 0 ||
+  circumstances.clockOffsets.length > 0 ||
+  isBehind(question, circumstances);
+
 export function warningsFor(
   judgement: Judgement,
   question: Question,
   circumstances: Circumstances,
+  gaps: readonly NamedGap[],
 ): Warning[] {
   const { verdict, candidates } = judgement;
-  const { now, backlog, truncated, clockOffsets } = circumstances;
+  const { now, backlog, truncated, clockOffsets, when } = circumstances;
   const best = candidates.map(({ chains: [chain] }) => chain);
   const codes: (keyof typeof FIXED | false)[] = [
     backlog === null && 'live-state-unavailable',
@@ -99,6 +134,8 @@ export function warningsFor(
     truncated && 'too-many-records',
     ...best.flatMap(({ doubts }) => doubts),
     verdict === 'none' && isPrivateAddress(question.ip) && 'private-address',
+    (question.port === 80 || question.port === 443) && 'server-port',
+    verdict === 'identified' && !candidates.every((each) => coversAllOf(each, when)) && 'part-of-window',
     askedWindow(question).from > now && 'future-time',
   ];
   const warnings: Warning[] = [...new Set(codes)]
@@ -110,13 +147,19 @@ export function warningsFor(
       message: `${candidates.length} holders are possible. ${whatWouldSettle(candidates, question)}`,
     });
   }
+  for (const gap of gaps) warnings.push({ code: 'logging-gap', message: gapInWords(gap) });
+  if (when.doubt !== null) warnings.push({ code: 'zone-doubtful', message: when.doubt });
   if (backlogMatters(judgement, question, circumstances)) {
     const message = `Records that concern this moment may be in the backlog (batches waiting: ${backlog?.total}). Ask again when it has cleared.`;
     warnings.push({ code: 'backlog', message });
   }
   for (const { device, offset } of clockOffsets) {
-    const message = `The clock of ${device} ran ${Math.round(Math.abs(offset) / SECOND)} s ${offset > 0 ? 'ahead' : 'behind'} at about this time.`;
+    const message = `The clock of ${device} ran ${inWords(offset)} at about this time.`;
     warnings.push({ code: 'clock-offset', message });
   }
-  return warnings;
+  for (const { device, offset } of circumstances.clockCorrections) {
+    const message = `An operator has recorded that the clock of ${device} ran ${inWords(offset)} at about this time. Its times are corrected for that.`;
+    warnings.push({ code: 'clock-corrected', message });
+  }
+  return [...warnings, ...circumstances.storageGaps];
 }

@@ -1,34 +1,28 @@
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
-import { DataSource, type EntityManager } from 'typeorm';
+import { DataSource } from 'typeorm';
 import {
   type ConnectionFilter,
   DeviceList,
-  networksHeldBy,
+  loadLabeller,
   type Page,
   type Position,
-  reading,
   searchConnections,
 } from '#libs/database';
 import {
-  connectionMapping,
   type ConnectionRecord,
+  type Destination,
   firstSeen,
-  groupBy,
-  hasPublicSide,
-  isOpen,
-  latestEnd,
+  handsetOf,
+  InvalidInput,
+  type Labeller,
 } from '#libs/domain';
-import { StoredSurroundings } from '../stored-surroundings';
+import { nameConnections, type NamedConnection } from './name-connections';
+import { searching, type SearchLimits } from './searching';
 
-export interface ConnectionQuery extends Omit<ConnectionFilter, 'held'> {
-  username?: string;
-}
-
-export interface NamedConnection {
-  record: ConnectionRecord;
-  /** Whoever held the private address at the start; null if nobody did, or more than one may have. */
-  username: string | null;
-  device: string;
+export interface ConnectionQuery extends Omit<ConnectionFilter, 'destinations' | 'clocks' | 'apn'> {
+  /** The name and the category that label a connection, in any case. */
+  destination?: string;
+  destinationCategory?: string;
 }
 
 export class SearchConnections extends Query<Page<NamedConnection>> {
@@ -36,6 +30,7 @@ export class SearchConnections extends Query<Page<NamedConnection>> {
     readonly filter: ConnectionQuery,
     readonly after: Position | null,
     readonly limit: number,
+    readonly limits: SearchLimits = {},
   ) {
     super();
   }
@@ -45,77 +40,68 @@ export class SearchConnections extends Query<Page<NamedConnection>> {
 const READS_PER_PAGE = 10;
 const SMALLEST_READ = 100;
 
+const fits = (wanted: string | undefined, found: string | null): boolean =>
+  wanted === undefined || wanted.toLowerCase() === found?.toLowerCase();
+
+const overlaps = (record: ConnectionRecord, { from, to }: ConnectionQuery): boolean =>
+  firstSeen(record) <= to && (record.ended ?? Infinity) >= from;
+
+const isWanted = (query: ConnectionQuery, item: NamedConnection): boolean =>
+  fits(query.username, item.username) &&
+  fits(query.usernamePrefix, item.username?.slice(0, query.usernamePrefix?.length) ?? null) &&
+  fits(query.macAddress, item.macAddress) &&
+  fits(query.msisdn, item.msisdn) &&
+  fits(query.imsi, item.imsi) &&
+  fits(query.imei, item.imei && handsetOf(item.imei)) &&
+  fits(query.destination, item.destinationName) &&
+  fits(query.destinationCategory, item.destinationCategory);
+
+/** A misspelt name is refused, since an empty result would read as "nobody went there". */
+export function destinationsOf(query: ConnectionQuery, { all }: Labeller): Destination[] | undefined {
+  if ((query.destination ?? query.destinationCategory) === undefined) return undefined;
+  const named = all.filter(({ name }) => fits(query.destination, name));
+  if (query.destination !== undefined && named.length === 0)
+    throw new InvalidInput('destination', 'is not the name of a destination');
+  if (!all.some(({ category }) => fits(query.destinationCategory, category)))
+    throw new InvalidInput('destinationCategory', 'is not the category of any destination');
+  return named.filter(({ category }) => fits(query.destinationCategory, category));
+}
+
 /** Searches stored connections, and names them as it reads, so that late accounting corrects every result. */
 @QueryHandler(SearchConnections)
 export class SearchConnectionsHandler implements IQueryHandler<SearchConnections> {
   constructor(private readonly database: DataSource) {}
 
-  execute({
-    filter: { username, ...rest },
-    after,
-    limit,
-  }: SearchConnections): Promise<Page<NamedConnection>> {
-    return reading(this.database, async (manager) => {
-      const held = username === undefined ? undefined : await networksHeldBy(manager, username, rest);
-      if (held?.length === 0) return { items: [], next: null };
-      const devices = await DeviceList.load(manager);
+  execute({ filter: query, after, limit, limits }: SearchConnections): Promise<Page<NamedConnection>> {
+    return searching(this.database, limits, async (manager) => {
+      const names = { devices: await DeviceList.load(manager), labeller: await loadLabeller(manager) };
+      const { clocks } = names.devices;
+      const filter = clocks.loosen({ ...query, destinations: destinationsOf(query, names.labeller) });
+      if (filter.destinations?.length === 0) return { items: [], next: null };
       const size = Math.max(limit + 1, SMALLEST_READ);
       const items: NamedConnection[] = [];
       let position = after;
       for (let reads = 0; reads < READS_PER_PAGE; reads++) {
-        const found = await searchConnections(manager, { ...rest, held }, position, size);
-        const named = await nameAll(
-          manager,
-          devices,
-          found.map(({ record }) => record),
-          rest.from,
-        );
-        for (const { record, position: own } of found) {
-          const item = named.get(record);
-          if (item && (username === undefined || item.username?.toLowerCase() === username.toLowerCase())) {
+        const found = await searchConnections(manager, filter, position, size);
+        const inRange = found.flatMap(({ record, position }) => {
+          const readings = clocks.records(record);
+          const corrected = readings.find((each) => overlaps(each, query));
+          const others = readings.filter((each) => each !== corrected);
+          return corrected ? { record: corrected, others, position } : [];
+        });
+        const named = await nameConnections(manager, names, inRange, query.from);
+        for (const [index, { position: own }] of inRange.entries()) {
+          const item = named[index];
+          if (item && isWanted(query, item)) {
             if (items.length === limit) return { items, next: position };
             items.push(item);
           }
           position = own;
         }
         if (found.length < size) return { items, next: null };
+        position = found.at(-1)?.position ?? position;
       }
       return { items, next: position };
     });
   }
-}
-
-/** Leaves out opens that, by rule of evidence 7, were over before the range began. */
-async function nameAll(
-  manager: EntityManager,
-  devices: DeviceList,
-  records: ConnectionRecord[],
-  rangeStart: number,
-): Promise<Map<ConnectionRecord, NamedConnection>> {
-  const probes = records.map((record) => ({
-    network: record.privateIp,
-    from: firstSeen(record),
-    to: isOpen(record) ? Math.max(record.started, rangeStart) : firstSeen(record),
-  }));
-  const surroundings = await StoredSurroundings.load(manager, devices, probes);
-  const opens = new Map(
-    records
-      .filter(hasPublicSide)
-      .filter(isOpen)
-      .map((record) => [record as ConnectionRecord, connectionMapping(record)]),
-  );
-  const takers = groupBy(
-    await surroundings.takers(manager, [...opens.values()], rangeStart),
-    ({ firstPort }) => firstPort,
-  );
-  const named = new Map<ConnectionRecord, NamedConnection>();
-  for (const record of records) {
-    const open = opens.get(record);
-    if (open && latestEnd(open, takers.get(open.firstPort) ?? [], surroundings) < rangeStart) continue;
-    const holder = surroundings
-      .holdersBehind(record.deviceId, firstSeen(record))
-      .soleHolder(record.privateIp, firstSeen(record));
-    named.set(record, { record, username: holder?.username ?? null, device: devices.label(record.deviceId) });
-  }
-  return named;
 }
