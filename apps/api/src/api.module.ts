@@ -4,18 +4,62 @@ import { CqrsModule } from '@nestjs/cqrs';
 import { AnswersModule } from '#libs/answers';
 import { DatabaseModule } from '#libs/database';
 import { ActiveSessions, ShardWriter } from '#libs/live-state';
+import { AccessModule } from './access/access.module';
+import { ExportsModule } from './exports/exports.module';
+import { AccountModule } from './account/account.module';
+import { AccountingModule } from './accounting/accounting.module';
+import { AssignmentsModule } from './assignments/assignments.module';
+import { AuditModule } from './audit/audit.module';
+import { BulkModule } from './bulk/bulk.module';
+import { CoverageController } from './coverage/coverage.controller';
+import { DestinationsModule } from './destinations/destinations.module';
+import { DevicesModule } from './devices/devices.module';
+import { FormatsModule } from './formats/formats.module';
 import { ProblemFilter } from './http/problem-filter';
 import { ValidationPipe } from './http/validation';
 import { LookupsController } from './lookups/lookups.controller';
-import { SearchController } from './search/search.controller';
+import { NatRulesModule } from './nat-rules/nat-rules.module';
+import { RolesModule } from './roles/roles.module';
+import { SearchModule } from './search/search.module';
+import { SettingsModule } from './settings/settings.module';
 import { SignInModule } from './sign-in/sign-in.module';
 import { HealthController } from './status/health.controller';
 import { ReadStatusHandler } from './status/read-status';
 import { StatusController } from './status/status.controller';
+import { StorageModule } from './storage/storage.module';
+import { SummariesModule } from './summaries/summaries.module';
+import { UsersModule } from './users/users.module';
 
 @Module({
-  imports: [AnswersModule, CqrsModule, DatabaseModule, SignInModule],
-  controllers: [LookupsController, SearchController, StatusController, HealthController],
+  imports: [
+    AccessModule,
+    AccountModule,
+    AnswersModule,
+    AccountingModule,
+    AssignmentsModule,
+    AuditModule,
+    BulkModule,
+    CqrsModule,
+    DatabaseModule,
+    DestinationsModule,
+    ExportsModule,
+    FormatsModule,
+    NatRulesModule,
+    RolesModule,
+    SearchModule,
+    SettingsModule,
+    SignInModule,
+    StorageModule,
+    SummariesModule,
+    UsersModule,
+    AnswersModule,
+    CqrsModule,
+    DatabaseModule,
+    DevicesModule,
+    ExportsModule,
+    SignInModule,
+  ],
+  controllers: [CoverageController, LookupsController, StatusController, HealthController],
   providers: [
     { provide: APP_FILTER, useClass: ProblemFilter },
     { provide: APP_PIPE, useClass: ValidationPipe },

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Page, Position } from '#libs/database';
 import { InvalidInput, readWholeNumber } from '#libs/domain';
+import { dto } from './dto';
 import { readBy } from './validation';
 
 export const LARGEST_PAGE = 1000;
@@ -45,3 +46,23 @@ export const presentPage = <Found, Item>(
   items: items.map(present),
   nextCursor: next && Buffer.from(`${next.at} ${next.tie}`).toString('base64url'),
 });
+
+/** Paging for a listing whose order is that of a whole-number id. */
+export const idPagingFields = pagingFields(/^\d{1,15}$/);
+
+export class IdPaging extends dto(z.strictObject(idPagingFields)) {}
+
+export const positionOfId = ({ id }: { id: number }): Position => ({ at: 0, tie: String(id) });
+
+/** Paging for a listing that is short enough to be read whole. */
+export class ShortListPaging extends dto(z.strictObject(pagingFields(/^short$/))) {}
+
+export function presentShortList<Found, Item>(
+  all: readonly Found[],
+  { limit, cursor }: ShortListPaging,
+  present: (found: Found) => Item,
+): { items: Item[]; nextCursor: string | null } {
+  const [start, end] = [cursor?.at ?? 0, (cursor?.at ?? 0) + limit];
+  const next = end < all.length ? { at: end, tie: 'short' } : null;
+  return presentPage({ items: all.slice(start, end), next }, present);
+}

@@ -1,11 +1,14 @@
 import { STATUS_CODES } from 'node:http';
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { Response } from 'express';
+import { SearchTooSlow } from '#libs/answers';
+import { WrongKey } from '#libs/config';
 import { READ_TIMEOUT_SECONDS } from '#libs/database';
-import { codeOf, InvalidInput, messageOf } from '#libs/domain';
+import { codeOf, InvalidInput, messageOf, StorageUnavailable } from '#libs/domain';
+import { Unclear } from '#libs/requests';
 import { log, warnOccasionally } from '#libs/telemetry';
 import { type Problem, PROBLEM_JSON } from './problem.dto';
-import { LARGEST_BODY } from './validation';
+import { Refusal } from './refusal';
 
 const QUERY_CANCELLED = '57014';
 /** System and PostgreSQL codes, then the words of pg and ioredis, which give none. */
@@ -13,11 +16,23 @@ const AWAY_CODES = /^(?:E(?:CONN\w+|PIPE|TIMEDOUT|HOSTUNREACH|NOTFOUND)|08...|53
 const AWAY_WORDS =
   /Connection terminated|not queryable|timeout exceeded when trying to connect|Stream isn't writeable|Command timed out|max retries per request|Connection is closed|^LOADING/;
 
-function explain(error: unknown): Pick<Problem, 'status' | 'detail' | 'field'> {
+/** PostgreSQL or Redis is not answering. Our own messages may quote anything, so their words do not count. */
+export const isAway = (error: unknown): boolean =>
+  !(error instanceof InvalidInput) &&
+  (AWAY_CODES.test(codeOf(error) ?? '') || AWAY_WORDS.test(messageOf(error)));
+
+export function explain(error: unknown): Pick<Problem, 'status' | 'detail' | 'field' | 'choices'> {
+  if (error instanceof Unclear)
+    return { status: 400, detail: `${error.message}.`, field: error.field, choices: error.choices };
   if (error instanceof InvalidInput) return { status: 400, detail: `${error.message}.`, field: error.field };
+  if (error instanceof Refusal)
+    return { status: error.getStatus(), detail: error.message, field: error.more.field };
+  if (error instanceof SearchTooSlow) return { status: 422, detail: error.message };
+  if (error instanceof StorageUnavailable) return { status: 503, detail: error.message };
+  if (error instanceof WrongKey) return { status: 500, detail: error.message };
   if (error instanceof HttpException) return { status: error.getStatus(), detail: error.message };
-  const { status } = error as { status?: unknown };
-  if (status === 413) return { status, detail: `The body is larger than ${LARGEST_BODY} bytes.` };
+  const { status, limit } = error as { status?: unknown; limit?: number };
+  if (status === 413) return { status, detail: `The body is larger than ${limit} bytes.` };
   if (typeof status === 'number' && status >= 400 && status < 500)
     return { status, detail: messageOf(error) };
   if (codeOf(error) === QUERY_CANCELLED) {
@@ -26,12 +41,9 @@ function explain(error: unknown): Pick<Problem, 'status' | 'detail' | 'field'> {
       detail: `The search took over ${READ_TIMEOUT_SECONDS} s. Shorten its range or add a filter.`,
     };
   }
-  if (AWAY_CODES.test(codeOf(error) ?? '') || AWAY_WORDS.test(messageOf(error))) {
-    warnOccasionally('away', `Cannot answer requests: ${messageOf(error)}`);
+  if (isAway(error)) {
     return { status: 503, detail: 'PostgreSQL or Redis is not answering. Try again shortly.' };
   }
-  // Not the error itself: a failed query carries its parameters, and those are subscribers' data.
-  log.error({ stack: error instanceof Error ? error.stack : String(error) }, 'A request failed');
   return { status: 500, detail: "Something went wrong. The API's log has the cause." };
 }
 
@@ -40,6 +52,11 @@ function explain(error: unknown): Pick<Problem, 'status' | 'detail' | 'field'> {
 export class ProblemFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
     const explained = explain(error);
+    if (explained.status === 503 && !(error instanceof HttpException))
+      warnOccasionally('away', `Cannot answer requests: ${messageOf(error)}`);
+    // Not the error itself: a failed query carries its parameters, and those are subscribers' data.
+    if (explained.status === 500)
+      log.error({ stack: error instanceof Error ? error.stack : String(error) }, 'A request failed');
     const problem: Problem = {
       type: 'about:blank',
       title: STATUS_CODES[explained.status] ?? 'Error',
@@ -48,6 +65,8 @@ export class ProblemFilter implements ExceptionFilter {
     const response = host.switchToHttp().getResponse<Response>();
     if (response.headersSent) return void response.destroy();
     if (problem.status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
+    if (error instanceof Refusal && error.more.retryAfterSeconds)
+      response.setHeader('Retry-After', error.more.retryAfterSeconds);
     response.status(problem.status).type(PROBLEM_JSON).json(problem);
   }
 }

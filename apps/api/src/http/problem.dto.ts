@@ -10,6 +10,10 @@ export class Problem extends dto(
     status: z.int().meta({ example: 400 }),
     detail: z.string().meta({ example: 'port must be a whole number from 0 to 65535.' }),
     field: z.string().optional().meta({ description: 'The input at fault, if one is.', example: 'port' }),
+    choices: z
+      .array(z.object({ label: z.string(), change: z.record(z.string(), z.string()) }))
+      .optional()
+      .describe('Where the input has several readings: each, with the fields to set for it.'),
   }),
 ) {}
 
@@ -21,7 +25,8 @@ export const ApiProblems = (): ClassDecorator =>
     ApiExtraModels(Problem),
     ApiResponse({
       status: 'default',
-      description: '400 bad input, 401 not signed in, 429 too fast, 503 a server is away.',
+      description:
+        '400 bad input, 401 not signed in, 404 not found, 409 in conflict, 429 too fast, 503 a server is away.',
       content: { [PROBLEM_JSON]: { schema: { $ref: getSchemaPath(Problem) } } },
     }),
   );

@@ -1,15 +1,17 @@
+import type { Server } from 'node:https';
 import type { DynamicModule, INestApplication } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
-import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
-import type { NextFunction, Request, Response } from 'express';
-import helmet from 'helmet';
+import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import { cleanupOpenApiDoc } from 'nestjs-zod';
 import { cannotListen, listenersOf, type Settings } from '#libs/config';
-import { NEST_OPTIONS } from '#libs/runtime';
-import { LARGEST_BODY } from './validation';
+import { followRenewals, NEST_OPTIONS, readCertificate } from '#libs/runtime';
+import { limitBodies } from './body-limits';
+import { setBrowserRules } from './browser-rules';
+import { consoleFiles } from './console-files';
+import { limitRate } from './request-rate';
 
-function describe(app: INestApplication): void {
+export function openApiDocument(app: INestApplication): OpenAPIObject {
   const about = new DocumentBuilder()
     .setTitle('HummingBird')
     .setDescription(
@@ -20,7 +22,11 @@ function describe(app: INestApplication): void {
     .addBearerAuth({ type: 'http', bearerFormat: 'opaque' })
     .addSecurityRequirements('bearer')
     .build();
-  SwaggerModule.setup('docs', app, () => cleanupOpenApiDoc(SwaggerModule.createDocument(app, about)), {
+  return cleanupOpenApiDoc(SwaggerModule.createDocument(app, about));
+}
+
+function describe(app: INestApplication): void {
+  SwaggerModule.setup('docs', app, () => openApiDocument(app), {
     customSiteTitle: 'HummingBird API',
     // By default the page sends the document's address to a validator on the internet.
     swaggerOptions: { validatorUrl: null },
@@ -28,18 +34,16 @@ function describe(app: INestApplication): void {
 }
 
 export async function serve(root: DynamicModule, settings: Settings): Promise<INestApplication> {
-  const app = await NestFactory.create<NestExpressApplication>(root, { ...NEST_OPTIONS, bodyParser: false });
-  // Upgrading requests would break the pages wherever they are served over plain HTTP.
-  app.use(helmet({ contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } } }));
-  app.use('/api', (_: Request, response: Response, next: NextFunction) => {
-    response.setHeader('Cache-Control', 'no-store');
-    next();
-  });
-  app.useBodyParser('json', { limit: LARGEST_BODY });
-  app
-    .getHttpAdapter()
-    .getInstance()
-    .get('/', (_: Request, response: Response) => response.redirect('docs'));
+  const httpsOptions = readCertificate(settings, 'HTTP');
+  const options = { ...NEST_OPTIONS, bodyParser: false, httpsOptions };
+  const app = await NestFactory.create<NestExpressApplication>(root, options);
+  followRenewals([settings.HB_HTTP_TLS_CERT, settings.HB_HTTP_TLS_KEY], () =>
+    (app.getHttpServer() as Server).setSecureContext({ ...readCertificate(settings, 'HTTP') }),
+  );
+  setBrowserRules(app, settings);
+  app.use(limitRate(settings.HB_HTTP_RATE));
+  limitBodies(app);
+  app.use(consoleFiles());
   describe(app);
   await app.init();
   const { http } = listenersOf(settings);

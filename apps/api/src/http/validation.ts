@@ -2,15 +2,27 @@ import { createZodValidationPipe } from 'nestjs-zod';
 import { z } from 'zod';
 import { InvalidInput } from '#libs/domain';
 
-export const LARGEST_BODY = 16 * 1024;
+const TYPE_NAMES: Record<string, string> = {
+  array: 'a list',
+  boolean: 'true or false',
+  int: 'a whole number',
+  object: 'an object',
+};
+
+const bounded = (origin: string, bound: string): string =>
+  ({ string: `must have ${bound} characters`, array: `must have ${bound} entries` })[origin] ??
+  `must be ${bound}`;
 
 /** Zod's messages, reworded to follow a field's name as the readers' own do. */
 z.config({
   customError: (issue) => {
     if (issue.input === undefined) return 'is required';
+    if (issue.code === 'too_big') return bounded(issue.origin, `at most ${issue.maximum}`);
+    if (issue.code === 'too_small') return bounded(issue.origin, `at least ${issue.minimum}`);
     if (Array.isArray(issue.input)) return 'must be one value, given once';
-    if (issue.code === 'invalid_type') return `must be a ${issue.expected}`;
-    if (issue.code === 'too_big') return `must have at most ${issue.maximum} characters`;
+    if (issue.code === 'invalid_type')
+      return `must be ${TYPE_NAMES[issue.expected] ?? `a ${issue.expected}`}`;
+    if (issue.code === 'invalid_value') return `must be one of ${issue.values.join(', ')}`;
     return issue.code === 'invalid_union' ? 'must be a number or a string' : undefined;
   },
 });
@@ -20,7 +32,10 @@ export function invalidInput(error: unknown): InvalidInput {
   const issues = error instanceof z.ZodError ? error.issues : [];
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   if (issue?.code === 'unrecognized_keys') {
-    return new InvalidInput(String(issue.keys[0]).slice(0, 100), 'is not a field of this request: see /docs');
+    return new InvalidInput(
+      [...issue.path, issue.keys[0]].join('.').slice(0, 100),
+      'is not a field of this request: see /docs',
+    );
   }
   if (issue?.path.length) return new InvalidInput(issue.path.join('.'), issue.message);
   return new InvalidInput('body', 'must be a JSON object, sent as Content-Type: application/json');

@@ -4,12 +4,16 @@ import { isoOrNull, TIME_SOURCES, timeSourceOf } from '#libs/domain';
 import { dto } from '../http/dto';
 import { listOf } from '../http/paging';
 import { instant } from '../http/validation';
+import { mobileFields } from './sessions.dto';
 
 const connection = z.object({
   username: z
     .string()
     .nullable()
     .describe('Who held the private address at the start; null if nobody, or several.'),
+  macAddress: z.string().nullable().describe("Of that holder's session."),
+  sessionId: z.string().nullable(),
+  ...mobileFields,
   started: instant.nullable(),
   ended: instant.nullable(),
   protocol: z.int(),
@@ -19,6 +23,8 @@ const connection = z.object({
   publicPort: z.int().nullable(),
   destinationIp: z.string().nullable(),
   destinationPort: z.int().nullable(),
+  destinationName: z.string().nullable().describe('The most specific destination that fits.'),
+  destinationCategory: z.string().nullable(),
   bytes: z.number().nullable().describe('Both directions together.'),
   kind: z.enum(['connection', 'translation']).describe('A device may log one flow as both.'),
   connectionId: z.string().nullable(),
@@ -29,12 +35,14 @@ const connection = z.object({
 
 export class ConnectionList extends dto(listOf(connection)) {}
 
-export const presentConnection = ({
-  record,
-  username,
-  device,
-}: NamedConnection): z.infer<typeof connection> => ({
-  username,
+export const presentConnection = ({ record, ...names }: NamedConnection): z.infer<typeof connection> => ({
+  username: names.username,
+  macAddress: names.macAddress,
+  sessionId: names.sessionId,
+  msisdn: names.msisdn,
+  imsi: names.imsi,
+  imei: names.imei,
+  apn: names.apn,
   started: isoOrNull(record.started),
   ended: isoOrNull(record.ended),
   protocol: record.protocol,
@@ -44,10 +52,12 @@ export const presentConnection = ({
   publicPort: record.publicPort,
   destinationIp: record.destinationIp,
   destinationPort: record.destinationPort,
+  destinationName: names.destinationName,
+  destinationCategory: names.destinationCategory,
   bytes: record.bytes,
   kind: record.kind,
   connectionId: record.id,
   deviceId: record.deviceId,
-  device,
+  device: names.device,
   timeSource: timeSourceOf(record),
 });

@@ -2,35 +2,65 @@ import { Controller, Get, Query } from '@nestjs/common';
 import { QueryBus } from '@nestjs/cqrs';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { SearchConnections, SearchSessions } from '#libs/answers';
+import { Caller, type Principal, Requires } from '../access/rules';
+import { AuditedRead } from '../audit/audited';
+import { ClientLeaves } from '../http/client-leaves';
 import { presentPage } from '../http/paging';
 import { ApiProblems } from '../http/problem.dto';
 import { ConnectionList, presentConnection } from './connections.dto';
 import { ConnectionFilters, SessionFilters } from './filters.dto';
+import { ReadSearchOptions, SearchOptions } from './search-options';
+import { SearchTurns } from './search-turns';
 import { presentSession, SessionList } from './sessions.dto';
 
 @ApiTags('Search')
 @ApiProblems()
 @Controller('api/v1')
 export class SearchController {
-  constructor(private readonly queries: QueryBus) {}
+  constructor(
+    private readonly queries: QueryBus,
+    private readonly turns: SearchTurns,
+  ) {}
 
   @Get('connections')
+  @Requires('search.run')
+  @AuditedRead('search.connections')
   @ApiOperation({ summary: 'Stored connections that overlap a range, latest end first' })
   @ApiOkResponse({ type: ConnectionList })
-  async connections(@Query() { limit, cursor, ...filter }: ConnectionFilters): Promise<ConnectionList> {
+  async connections(
+    @Query() { limit, cursor, timeLimitSeconds: seconds, ...filter }: ConnectionFilters,
+    @Caller() { userId }: Principal,
+    @ClientLeaves() signal: AbortSignal,
+  ): Promise<ConnectionList> {
+    const search = new SearchConnections(filter, cursor ?? null, limit, { signal, seconds });
     return presentPage(
-      await this.queries.execute(new SearchConnections(filter, cursor ?? null, limit)),
+      await this.turns.take(userId, signal, () => this.queries.execute(search)),
       presentConnection,
     );
   }
 
   @Get('sessions')
+  @Requires('search.run')
+  @AuditedRead('search.sessions')
   @ApiOperation({ summary: 'Sessions that overlap a range, latest start first' })
   @ApiOkResponse({ type: SessionList })
-  async sessions(@Query() { limit, cursor, ...filter }: SessionFilters): Promise<SessionList> {
+  async sessions(
+    @Query() { limit, cursor, timeLimitSeconds: seconds, ...filter }: SessionFilters,
+    @Caller() { userId }: Principal,
+    @ClientLeaves() signal: AbortSignal,
+  ): Promise<SessionList> {
+    const search = new SearchSessions(filter, cursor ?? null, limit, { signal, seconds });
     return presentPage(
-      await this.queries.execute(new SearchSessions(filter, cursor ?? null, limit)),
+      await this.turns.take(userId, signal, () => this.queries.execute(search)),
       presentSession,
     );
+  }
+
+  @Get('search/options')
+  @Requires('search.run')
+  @ApiOperation({ summary: 'The devices, destinations and categories that a search can name' })
+  @ApiOkResponse({ type: SearchOptions })
+  options(): Promise<SearchOptions> {
+    return this.queries.execute(new ReadSearchOptions());
   }
 }

@@ -1,17 +1,19 @@
 import { Inject, Module, type OnModuleInit } from '@nestjs/common';
-import { APP_GUARD } from '@nestjs/core';
+import { CqrsModule } from '@nestjs/cqrs';
 import { ThrottlerModule } from '@nestjs/throttler';
 import { SETTINGS, type Settings } from '#libs/config';
 import { DatabaseModule, FIRST_USER, Users } from '#libs/database';
 import { MINUTE } from '#libs/domain';
-import { PasswordStrategy } from './password.strategy';
+import { BeginSignInHandler } from './begin-sign-in';
+import { ProofOfIdentity } from './proof-of-identity';
 import { SignInController } from './sign-in.controller';
-import { TokenGuard, TokenStrategy } from './token.strategy';
 
-const SIGN_INS_A_MINUTE = 30;
+/** Right or wrong. Wrong ones meet a limit of their own much sooner. */
+const SIGN_INS_A_MINUTE = 300;
 
 @Module({
   imports: [
+    CqrsModule,
     DatabaseModule,
     ThrottlerModule.forRoot({
       throttlers: [{ limit: SIGN_INS_A_MINUTE, ttl: MINUTE }],
@@ -19,7 +21,8 @@ const SIGN_INS_A_MINUTE = 30;
     }),
   ],
   controllers: [SignInController],
-  providers: [PasswordStrategy, TokenStrategy, { provide: APP_GUARD, useClass: TokenGuard }],
+  providers: [BeginSignInHandler, ProofOfIdentity],
+  exports: [ProofOfIdentity],
 })
 export class SignInModule implements OnModuleInit {
   constructor(

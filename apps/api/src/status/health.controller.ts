@@ -1,12 +1,12 @@
-import { Controller, Get, ServiceUnavailableException } from '@nestjs/common';
+import { Controller, Get, Inject, ServiceUnavailableException } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { DataSource } from 'typeorm';
 import { z } from 'zod';
-import { APP_NAMES } from '#libs/config';
+import { APP_NAMES, flowsAreOptional, SETTINGS, type Settings } from '#libs/config';
 import { Presence } from '#libs/queue';
+import { OpenToAll } from '../access/rules';
 import { dto } from '../http/dto';
 import { ApiProblems } from '../http/problem.dto';
-import { OpenToAll } from '../sign-in/token.strategy';
 
 class Health extends dto(z.object({ status: z.literal('ok') })) {}
 
@@ -15,6 +15,7 @@ class Health extends dto(z.object({ status: z.literal('ok') })) {}
 @Controller('health')
 export class HealthController {
   constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
     private readonly database: DataSource,
     private readonly presence: Presence,
   ) {}
@@ -34,7 +35,9 @@ export class HealthController {
   async ready(): Promise<Health> {
     await this.database.query('SELECT');
     const running = await this.presence.running();
-    const missing = APP_NAMES.filter((app) => running[app] === 0);
+    const needed = APP_NAMES.filter((app) => app !== 'flow-agent' || !flowsAreOptional(this.settings));
+    // Traffic is taken without maintenance, which may be a cron job.
+    const missing = needed.filter((app) => app !== 'maintenance' && running[app] === 0);
     if (missing.length > 0) throw new ServiceUnavailableException(`Not running: ${missing.join(', ')}.`);
     return { status: 'ok' };
   }

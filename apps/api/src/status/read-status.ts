@@ -1,9 +1,18 @@
-import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
+import { type IQueryHandler, Query, QueryBus, QueryHandler } from '@nestjs/cqrs';
 import { DataSource } from 'typeorm';
-import { ActivityLog, clockOffsets, Devices, setAsideCount, storedConnections } from '#libs/database';
-import { type Channel, iso, isoOrNull, SECOND } from '#libs/domain';
+import {
+  ActivityLog,
+  clockOffsets,
+  Devices,
+  isListed,
+  lastSeenTimes,
+  setAsideCount,
+  storedConnections,
+} from '#libs/database';
+import { type Channel, isoOrNull, SECOND } from '#libs/domain';
 import { ActiveSessions } from '#libs/live-state';
-import { AGENT_OUTCOMES, Backlog, type CounterName, Counters, Presence } from '#libs/queue';
+import { AGENT_OUTCOMES, Backlog, type CounterName, Counters, FlowMemory, Presence } from '#libs/queue';
+import { ListUnknownSenders, presentSender } from '../devices/read-setup';
 import type { ChannelCounts, Status } from './status.dto';
 
 const UNKNOWN_SENDERS_SHOWN = 100;
@@ -42,9 +51,11 @@ export class ReadStatusHandler implements IQueryHandler<ReadStatus> {
     private readonly counters: Counters,
     private readonly backlog: Backlog,
     private readonly presence: Presence,
+    private readonly flows: FlowMemory,
     private readonly sessions: ActiveSessions,
     private readonly devices: Devices,
     private readonly activity: ActivityLog,
+    private readonly queries: QueryBus,
   ) {}
 
   async execute(): Promise<Status> {
@@ -53,13 +64,23 @@ export class ReadStatusHandler implements IQueryHandler<ReadStatus> {
     const backlog = await this.backlog.read();
     const applied = await this.counters.read();
     const stored = await storedConnections(this.database.manager);
-    const unknownSenders = await this.counters.unknownSenders(UNKNOWN_SENDERS_SHOWN);
+    const unknownSenders = await this.queries.execute(new ListUnknownSenders());
     return {
       backlog: backlog.total,
-      waiting: { queue: backlog.queued, connections: backlog.connections, sessions: backlog.sessions },
+      waiting: {
+        spool: backlog.spooled,
+        queue: backlog.queued,
+        connections: backlog.connections,
+        sessions: backlog.sessions,
+      },
       setAside: { batches: backlog.failed, records: await setAsideCount(this.database.manager) },
       syslog: channelCounts('syslog', received, applied),
       radius: channelCounts('radius', received, applied),
+      flow: {
+        ...channelCounts('flow', received, applied),
+        missing: received.get('flow.missing') ?? 0,
+        awaitingTemplate: await this.flows.waiting(),
+      },
       connections: {
         open: applied.get('halves.open') ?? 0,
         closesWaiting: applied.get('halves.closed') ?? 0,
@@ -69,7 +90,7 @@ export class ReadStatusHandler implements IQueryHandler<ReadStatus> {
       sessions: await this.sessions.counts(Date.now()),
       apps: await this.presence.running(),
       devices: await this.deviceStates(),
-      unknownSenders: unknownSenders.map((sender) => ({ ...sender, lastSeen: iso(sender.lastSeen) })),
+      unknownSenders: unknownSenders.slice(0, UNKNOWN_SENDERS_SHOWN).map(presentSender),
     };
   }
 
@@ -77,16 +98,19 @@ export class ReadStatusHandler implements IQueryHandler<ReadStatus> {
     const devices = await this.devices.current();
     const lastHeard = await this.activity.lastHeard();
     const offsets = await clockOffsets(this.database.manager, [...lastHeard.keys()], Date.now());
-    return devices.all.map(({ id, format, timeZone }) => {
-      const offset = offsets.get(id);
-      return {
-        id,
-        name: devices.label(id),
-        format,
-        timeZone,
-        lastHeard: isoOrNull(lastHeard.get(id) ?? null),
-        clockOffsetSeconds: offset === undefined ? null : Math.round(offset / SECOND),
-      };
-    });
+    const lastSeen = await lastSeenTimes(this.database.manager);
+    return devices.all
+      .filter((device) => isListed(device, lastSeen))
+      .map(({ id, format, timeZone }) => {
+        const offset = offsets.get(id);
+        return {
+          id,
+          name: devices.label(id),
+          format,
+          timeZone,
+          lastHeard: isoOrNull(lastHeard.get(id) ?? null),
+          clockOffsetSeconds: offset === undefined ? null : Math.round(offset / SECOND),
+        };
+      });
   }
 }

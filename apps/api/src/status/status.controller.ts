@@ -1,11 +1,12 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import { QueryBus } from '@nestjs/cqrs';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import { ActivityLog, pageOf } from '#libs/database';
-import { iso } from '#libs/domain';
-import { presentPage } from '../http/paging';
+import { ActivityLog } from '#libs/database';
+import { Requires } from '../access/rules';
+import { AuditedRead } from '../audit/audited';
 import { ApiProblems } from '../http/problem.dto';
 import { ReadStatus } from './read-status';
+import { samplePage } from './sample-page';
 import { SampleList, SamplePaging, Status } from './status.dto';
 
 @ApiTags('Status')
@@ -18,6 +19,7 @@ export class StatusController {
   ) {}
 
   @Get('status')
+  @Requires('status.read')
   @ApiOperation({ summary: 'What has arrived, what waits and what is stored' })
   @ApiOkResponse({ type: Status })
   status(): Promise<Status> {
@@ -25,11 +27,11 @@ export class StatusController {
   }
 
   @Get('samples')
+  @Requires('devices.read')
+  @AuditedRead('devices.samples')
   @ApiOperation({ summary: 'Recent bad input, each with its reason, latest first' })
   @ApiOkResponse({ type: SampleList })
-  async samples(@Query() { limit, cursor }: SamplePaging): Promise<SampleList> {
-    const found = await this.activity.samples(limit + 1, cursor?.tie ?? null);
-    const page = pageOf(found, limit, ({ receivedAt, id }) => ({ at: receivedAt, tie: id }));
-    return presentPage(page, ({ id, ...sample }) => ({ ...sample, receivedAt: iso(sample.receivedAt) }));
+  samples(@Query() paging: SamplePaging): Promise<SampleList> {
+    return samplePage(this.activity, paging);
   }
 }

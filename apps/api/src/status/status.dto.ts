@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import { CHANNELS } from '#libs/domain';
 import { dto } from '../http/dto';
 import { listOf, pagingFields } from '../http/paging';
 import { instant } from '../http/validation';
 
-const channel = z.enum(['syslog', 'radius']);
+const channel = z.enum(CHANNELS);
 
 const counts = z.object({
   received: z.int().describe('queued + filtered + rejected + dropped'),
@@ -25,13 +26,28 @@ export class Status extends dto(
       .int()
       .describe('Batches waiting anywhere. 0 means that all that was queued is applied and stored.'),
     waiting: z
-      .object({ queue: z.int(), connections: z.int(), sessions: z.int() })
+      .object({
+        spool: z.int().describe("On the agents' disks; at least so many."),
+        queue: z.int(),
+        connections: z.int(),
+        sessions: z.int(),
+      })
       .describe('The backlog by stage.'),
     setAside: z
       .object({ batches: z.int(), records: z.int() })
       .describe('Kept for an operator, because they could not be applied or stored.'),
     syslog: counts,
     radius: counts,
+    flow: counts
+      .extend({
+        missing: z
+          .int()
+          .describe('Sequence numbers that never came: packets in NetFlow v9, records in IPFIX.'),
+        awaitingTemplate: z
+          .int()
+          .describe('Sets of records that wait for their template, and are not yet counted.'),
+      })
+      .describe('In records. A datagram or a set that could not be read counts as one.'),
     connections: z.object({
       open: z.int().describe('Opens waiting in Redis for their close.'),
       closesWaiting: z.int().describe('Closes waiting in Redis for their open.'),
@@ -57,7 +73,7 @@ export class Status extends dto(
     ),
     unknownSenders: z
       .array(z.object({ channel, address: z.string(), lastSeen: instant }))
-      .describe('The latest strangers. Add an address to HB_SOURCES to accept it.'),
+      .describe('The latest strangers. Register an address as a device to accept it.'),
   }),
 ) {}
 

@@ -1,0 +1,85 @@
+import { networkInterfaces } from 'node:os';
+import { Inject } from '@nestjs/common';
+import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
+import { listenersOf, SETTINGS, type Settings } from '#libs/config';
+import { ActivityLog, Devices } from '#libs/database';
+import { iso, networkContains } from '#libs/domain';
+import { Counters, type UnknownSender, UNKNOWN_SENDERS_KEPT } from '#libs/queue';
+import type { DeviceSetup } from './devices.dto';
+
+/** Senders that were turned away and still would be, latest first. */
+export class ListUnknownSenders extends Query<UnknownSender[]> {}
+
+export const presentSender = (
+  sender: UnknownSender,
+): Omit<UnknownSender, 'lastSeen'> & { lastSeen: string } => ({
+  ...sender,
+  lastSeen: iso(sender.lastSeen),
+});
+
+@QueryHandler(ListUnknownSenders)
+export class ListUnknownSendersHandler implements IQueryHandler<ListUnknownSenders> {
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly counters: Counters,
+    private readonly devices: Devices,
+  ) {}
+
+  async execute(): Promise<UnknownSender[]> {
+    const list = await this.devices.current();
+    return (await this.counters.unknownSenders(UNKNOWN_SENDERS_KEPT))
+      .filter(({ address }) => !list.sendingFrom(address)?.registered)
+      .filter(({ address }) => !this.settings.HB_SOURCES.some((each) => networkContains(each, address)));
+  }
+}
+
+/** Where to point devices, and whether they have been heard. */
+export class ReadSetup extends Query<DeviceSetup> {}
+
+function reachableAt(bound: string): string[] {
+  if (bound !== '0.0.0.0' && bound !== '::') return [bound];
+  const own = Object.values(networkInterfaces())
+    .flatMap((addresses) => addresses ?? [])
+    .filter(({ family, scopeid }) => !scopeid && (bound === '::' || family === 'IPv4'));
+  const outward = own.filter(({ internal }) => !internal);
+  return (outward.length > 0 ? outward : own).map(({ address }) => address);
+}
+
+@QueryHandler(ReadSetup)
+export class ReadSetupHandler implements IQueryHandler<ReadSetup> {
+  constructor(
+    @Inject(SETTINGS) private readonly settings: Settings,
+    private readonly counters: Counters,
+    private readonly devices: Devices,
+    private readonly activity: ActivityLog,
+    private readonly unknownSenders: ListUnknownSendersHandler,
+  ) {}
+
+  async execute(): Promise<DeviceSetup> {
+    const { http, ...agents } = listenersOf(this.settings);
+    // A listener's name begins with its channel.
+    const listeners = Object.entries(agents).map(([name, { protocol, port }]) => ({
+      channel: name.replace(/[A-Z].*/, ''),
+      protocol: name.endsWith('Tls') ? ('TLS' as const) : protocol,
+      port,
+    }));
+    const counts = [...(await this.counters.read())];
+    const total = (prefix: string): number =>
+      counts.filter(([name]) => name.startsWith(prefix)).reduce((sum, [, count]) => sum + count, 0);
+    const channels = [...new Set(listeners.map(({ channel }) => channel))].map((channel) => ({
+      channel,
+      accepted: total(`${channel}.queued`) + total(`${channel}.filtered`),
+      rejected: total(`${channel}.rejected`),
+    }));
+    return {
+      addresses: reachableAt(this.settings.HB_BIND),
+      listeners,
+      acceptedNetworks: [...this.settings.HB_SOURCES],
+      registeredDevices: (await this.devices.current()).all.filter(({ registered }) => registered).length,
+      firstPacketSeen:
+        channels.some(({ accepted }) => accepted > 0) || (await this.activity.lastHeard()).size > 0,
+      channels,
+      unknownSenders: (await this.unknownSenders.execute()).slice(0, 10).map(presentSender),
+    };
+  }
+}

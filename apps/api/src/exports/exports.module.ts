@@ -1,0 +1,24 @@
+import { Module } from '@nestjs/common';
+import { CqrsModule } from '@nestjs/cqrs';
+import { DatabaseModule } from '#libs/database';
+import { DownloadExportHandler } from './download-export';
+import { ExportStore } from './export-store';
+import { ExportsController } from './exports.controller';
+import { FindExportHandler } from './find-export';
+import { ExportQueue } from './running/export-queue';
+import { ExportRunner } from './running/export-runner';
+import { StartExportHandler } from './start-export';
+
+@Module({
+  imports: [CqrsModule, DatabaseModule],
+  controllers: [ExportsController],
+  providers: [
+    DownloadExportHandler,
+    ExportQueue,
+    ExportRunner,
+    ExportStore,
+    FindExportHandler,
+    StartExportHandler,
+  ],
+})
+export class ExportsModule {}
