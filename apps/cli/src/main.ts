@@ -14,9 +14,11 @@ import {
 import { readAddress, readInstant, readTimeZone } from '#libs/domain';
 import type { DeviceChanges } from './admin/devices';
 import { mainFileOf } from './app-files';
-import { demoEnvironment } from './demo-environment';
+import { demoEnvironment } from './demo/demo-environment';
 import { decimal, label, readBy, whole, yesOrNo } from './flag-values';
+import { addImportCommand } from './import/command';
 import type { Simulation } from './simulate/simulation';
+import { addStorageCommands } from './storage/commands';
 
 const program = new Command('hummingbird')
   .description('Who held this public address and port at this time?')
@@ -45,11 +47,16 @@ program
   .usage('[options] <ip> [port] <time>')
   .argument('<ip>', 'the public address')
   .argument('<port>', 'the public port; leave it out if it is not known')
-  .argument('[time]', 'ISO 8601, such as 2026-03-04T14:05:09Z')
+  .argument('[time]', 'as the request writes it, such as 2026-03-04T14:05:09Z')
+  .option('--until <time>', 'the end of a window that begins at the time')
+  .option('--date-order <order>', 'for dates such as 04/03/2026: dmy, mdy or ymd')
   .option('--protocol <protocol>', 'a name such as tcp, or a number')
   .option('--destination-ip <ip>', 'the remote host')
   .option('--destination-port <port>', "the remote host's port")
-  .option('--tolerance-seconds <seconds>', "how far the requester's clock may be off (default 5)")
+  .option(
+    '--tolerance-seconds <seconds>',
+    "how far the requester's clock may be off (default: as in Settings)",
+  )
   .option('--time-zone <zone>', 'the zone of a time that names none, such as Asia/Karachi')
   .option('--reference <text>', 'a case reference, kept with the answer')
   .option('--json', 'print the answer as the API gives it', false)
@@ -95,6 +102,8 @@ program
     await (await import('./simulate/simulate.js')).simulate(settings(), options);
   });
 
+addImportCommand(program, settings);
+
 const devices = program.command('devices').description('list the devices, or change one');
 
 devices
@@ -108,6 +117,7 @@ devices
   .argument('<address>', 'where it sends from', readBy(readAddress))
   .option('--host <name>', 'its host name or NAS, if the address is a relay', label)
   .option('--name <name>', 'what answers call it', label)
+  .option('--registered <yes|no>', 'accept it even outside HB_SOURCES', yesOrNo)
   .option('--time-zone <zone>', 'for times that name none', readBy(readTimeZone))
   .addOption(new Option('--clock <clock>', 'whose time its records get').choices(['device', 'arrival']))
   .option('--realm <name>', 'ties NAT devices to their NASes, where private addresses repeat', label)
@@ -127,8 +137,29 @@ program
   .command('reset-password')
   .description('give a user a new, generated password')
   .argument('<username>')
-  .action(async (username: string) =>
-    (await import('./admin/reset-password.js')).resetPassword(settings(), username),
+  .option('--unlock', 'also enable the user, and remove their authenticator', false)
+  .action(async (username: string, { unlock }: { unlock: boolean }) =>
+    (await import('./admin/reset-password.js')).resetPassword(settings(), username, unlock),
+  );
+
+program
+  .command('audit')
+  .description('check the audit trail')
+  .command('verify')
+  .description('check every hash of the chain, and print its head')
+  .option('--head <id:hash>', 'a head from an earlier check, which the chain must still hold')
+  .action(async ({ head }: { head?: string }) =>
+    (await import('./admin/verify-audit.js')).verifyAuditTrail(settings(), head),
+  );
+
+addStorageCommands(program, settings);
+
+program
+  .command('spool')
+  .description("check what this machine's agents hold on disk for Redis")
+  .option('--json', 'print it as JSON', false)
+  .action(async ({ json }: { json: boolean }) =>
+    (await import('./admin/spool.js')).inspectSpools(settings(), json),
   );
 
 for (const app of APP_NAMES) {

@@ -20,6 +20,15 @@ export interface Progress {
   connections: { open: number; stored: number };
 }
 
+export interface Sending {
+  /** JSON, or a FormData. */
+  body?: unknown;
+  /** The admin's by default; null for none. */
+  token?: string | null;
+  headers?: Record<string, string>;
+  signal?: AbortSignal;
+}
+
 function commandOf(pid: string): string {
   try {
     return readFileSync(`/proc/${pid}/cmdline`, 'utf8');
@@ -47,10 +56,13 @@ export class RunningInstance {
     return new RunningInstance(home, {
       ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !(name in variables.shape))),
       HB_DATA_DIR: path.join(home, 'data'),
+      SKIP_CONSOLE_BUILD: '1',
       HB_BIND: HOST,
       HB_HTTP_PORT: String(await freePort()),
       HB_SYSLOG_PORT: String(await freePort()),
+      HB_SYSLOG_TLS_PORT: String(await freePort()),
       HB_RADIUS_PORT: String(await freePort()),
+      HB_FLOW_PORT: String(await freePort()),
       HB_RADIUS_SECRET: newSecret(),
       HB_ADMIN_PASSWORD: newSecret(),
       ...overrides,
@@ -143,10 +155,33 @@ export class RunningInstance {
 
   /** A GET, or with a body a POST, under /api/v1. */
   request(route: string, body?: unknown): Promise<Response> {
+    return this.send(body === undefined ? 'GET' : 'POST', route, { body });
+  }
+
+  /** Any request under /api/v1. */
+  send(
+    method: string,
+    route: string,
+    { body, token = this.token, headers, signal }: Sending = {},
+  ): Promise<Response> {
+    const asJson = !(body instanceof FormData);
     return fetch(`${this.url}/api/v1${route}`, {
-      headers: { authorization: `Bearer ${this.token}`, 'content-type': 'application/json' },
-      ...(body !== undefined && { method: 'POST', body: JSON.stringify(body) }),
+      method,
+      signal,
+      headers: {
+        ...(token !== null && { authorization: `Bearer ${token}` }),
+        ...(asJson && { 'content-type': 'application/json' }),
+        ...headers,
+      },
+      body: asJson ? JSON.stringify(body) : body,
     });
+  }
+
+  /** The same, with the answer read: as JSON if it is that. */
+  async call(method: string, route: string, sending?: Sending): Promise<{ status: number; body: unknown }> {
+    const response = await this.send(method, route, sending);
+    const isJson = response.headers.get('content-type')?.includes('json');
+    return { status: response.status, body: await (isJson ? response.json() : response.text()) };
   }
 
   async api<Result>(route: string, body?: unknown): Promise<Result> {

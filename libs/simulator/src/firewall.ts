@@ -1,13 +1,15 @@
 import { InvalidInput, PROTOCOLS } from '#libs/domain';
 import type { Agenda } from './agenda';
+import type { Habits } from './habits';
 import type { Random } from './random';
 import { type Login, REST_SECONDS } from './subscribers';
 import type { TrueConnection } from './truth';
 
-const SUBSCRIBERS_PER_ADDRESS = 128;
 const FIRST_PORT = 1024;
 const PORTS = 65536 - FIRST_PORT;
 const DESTINATIONS = 20_000;
+/** Households make few connections, which must add up to about what their accounting says. */
+const NAMED_SCALE = 18;
 
 /** Likeliest first. */
 const SERVICES = [
@@ -34,6 +36,7 @@ export class Firewall {
   constructor(
     private readonly random: Random,
     private readonly agenda: Agenda,
+    private readonly habits: Habits,
   ) {
     this.nextId = random.below(2 ** 30);
   }
@@ -41,12 +44,13 @@ export class Firewall {
   connect({ session, slot }: Login, now: number, closeBy: number, isDns: boolean): TrueConnection {
     const { random } = this;
     const service = isDns ? ([PROTOCOLS.udp, 53] as const) : SERVICES[random.skewedBelow(SERVICES.length, 4)];
-    const [protocol, servicePort] = service ?? SERVICES[0];
+    const named = isDns ? undefined : this.habits.service?.(random);
+    const [protocol, servicePort] = named ? [named.protocol, named.port] : (service ?? SERVICES[0]);
     const plain = isDns || protocol === PROTOCOLS.icmp;
-    const inbound = !plain && random.chance(0.01);
+    const inbound = !plain && !named && random.chance(0.01);
     const seconds = plain ? random.below(3) : random.exponential(this.meanLength());
     const ended = Math.min(now + seconds, session.ended - 1, closeBy);
-    const address = Math.floor(slot / SUBSCRIBERS_PER_ADDRESS) % PUBLIC_ADDRESSES.length;
+    const address = Math.floor(slot / this.habits.subscribersPerAddress) % PUBLIC_ADDRESSES.length;
     const destination = random.skewedBelow(DESTINATIONS, 6);
     return {
       type: 'connection',
@@ -59,11 +63,14 @@ export class Firewall {
       privatePort: 32768 + random.below(28232),
       publicIp: PUBLIC_ADDRESSES[address] ?? '',
       publicPort: this.takePort(address, protocol, ended),
-      destinationIp: `198.18.${Math.floor(destination / 250)}.${1 + (destination % 250)}`,
+      destinationIp: named
+        ? `${named.network}.${1 + (destination % 16)}`
+        : `198.18.${Math.floor(destination / 250)}.${1 + (destination % 250)}`,
       destinationPort: inbound ? FIRST_PORT + random.below(PORTS) : servicePort,
       started: now,
       ended,
-      bytes: 60 + random.skewedBelow(20_000 * (ended - now + 1), 5),
+      bytes:
+        60 + random.skewedBelow(20_000 * (named ? NAMED_SCALE * named.weight : 1) * (ended - now + 1), 5),
     };
   }
 

@@ -1,9 +1,13 @@
 export * from './asa-lines';
 export * from './disorder';
+export * from './flow-packets';
 export * from './isp';
 export * from './radius-client';
 export * from './random';
+export * from './services';
 export * from './syslog-client';
 export * from './timeline';
 export type * from './truth';
+export * from './vendor-lines';
+export * from './week';
 export * from './wire';

@@ -1,6 +1,7 @@
 import { Agenda } from './agenda';
 import { asaLine } from './asa-lines';
 import { Firewall } from './firewall';
+import { type Habits, STEADY_HABITS } from './habits';
 import { Random } from './random';
 import { Subscribers } from './subscribers';
 import type { Emission, Truth } from './truth';
@@ -12,6 +13,9 @@ export interface IspOptions {
   start: number;
   /** The chance that a DNS query comes before a connection. Queries are logged, and are no part of the truth. */
   dnsShare: number;
+  habits?: Habits;
+  /** A connection that ends before this second is in the truth alone, and has no lines. */
+  logsFrom?: number;
   onTruth?: (truth: Truth) => void;
 }
 
@@ -29,14 +33,16 @@ export class Isp {
   private owed = 0;
 
   constructor(private readonly options: IspOptions) {
+    const { habits = STEADY_HABITS } = options;
     this.now = options.start;
     this.random = new Random(options.seed);
-    this.firewall = new Firewall(this.random, this.agenda);
+    this.firewall = new Firewall(this.random, this.agenda, habits);
     this.subscribers = new Subscribers(
       options.subscribers,
       options.start,
       this.random,
       this.agenda,
+      habits,
       (record) => {
         if (record.status === 'Start') options.onTruth?.(record.session);
         this.emitted.push(record);
@@ -65,6 +71,7 @@ export class Isp {
     if (!login) return false;
     const connection = this.firewall.connect(login, this.now, this.closeBy, isDns);
     if (!isDns) this.options.onTruth?.(connection);
+    if (connection.ended < (this.options.logsFrom ?? 0)) return true;
     this.emitted.push(asaLine(connection, true));
     const close = (): number => this.emitted.push(asaLine(connection, false));
     if (connection.ended === this.now) close();

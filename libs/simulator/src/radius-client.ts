@@ -9,16 +9,19 @@ const RETRY_AFTER = 2 * SECOND;
 const TRIES = 8;
 const WORD = 2 ** 32;
 
-function attributesOf({ status, at, session }: Accounting): unknown[] {
+function attributesOf({ status, at, session, busySeconds }: Accounting, sentAt: number): unknown[] {
   const seconds = at - session.started;
-  const octets = (side: string, total: number): unknown[] => [
-    [`Acct-${side}-Octets`, total % WORD],
-    [`Acct-${side}-Gigawords`, Math.floor(total / WORD)],
-  ];
+  const octets = (side: string, rate: number): unknown[] => {
+    const total = Math.floor((busySeconds ?? seconds) * rate);
+    return [
+      [`Acct-${side}-Octets`, total % WORD],
+      [`Acct-${side}-Gigawords`, Math.floor(total / WORD)],
+    ];
+  };
   const usage = [
     ['Acct-Session-Time', seconds],
-    ...octets('Input', seconds * session.uploadRate),
-    ...octets('Output', seconds * session.downloadRate),
+    ...octets('Input', session.uploadRate),
+    ...octets('Output', session.downloadRate),
   ];
   return [
     ['Acct-Status-Type', status],
@@ -28,11 +31,20 @@ function attributesOf({ status, at, session }: Accounting): unknown[] {
     ['Calling-Station-Id', session.macAddress],
     ['Framed-IP-Address', session.privateIp],
     ['Event-Timestamp', new Date(at * SECOND)],
-    ['Acct-Delay-Time', Math.max(0, Math.floor(Date.now() / SECOND) - at)],
+    ['Acct-Delay-Time', Math.max(0, sentAt - at)],
     ...(status === 'Start' ? [] : usage),
     ...(status === 'Stop' ? [['Acct-Terminate-Cause', 'User-Request']] : []),
   ];
 }
+
+/** `sentAt` is in Unix seconds. */
+export const accountingPacket = (
+  record: Accounting,
+  identifier: number,
+  secret: string,
+  sentAt: number,
+): Buffer =>
+  radius.encode({ code: 'Accounting-Request', secret, identifier, attributes: attributesOf(record, sentAt) });
 
 /** Sends accounting as a NAS does: 256 requests in flight, each repeated until it is answered. */
 export class RadiusClient {
@@ -46,23 +58,21 @@ export class RadiusClient {
     private readonly host: string,
     private readonly port: number,
     private readonly secret: string,
+    from?: string,
   ) {
     this.socket = dgram.createSocket(udpTypeOf(host));
     this.socket
       .on('message', (response) => this.onResponse(response))
       .on('error', (error) => this.fail(error));
+    if (from !== undefined) this.socket.bind(0, from);
   }
 
   /** Resolves once the request is on its way. */
   async send(record: Accounting): Promise<void> {
     await this.until(() => this.freeIds.length > 0);
     const identifier = this.freeIds.shift() ?? 0;
-    const attributes = attributesOf(record);
-    this.transmit(
-      identifier,
-      radius.encode({ code: 'Accounting-Request', secret: this.secret, identifier, attributes }),
-      TRIES,
-    );
+    const now = Math.floor(Date.now() / SECOND);
+    this.transmit(identifier, accountingPacket(record, identifier, this.secret, now), TRIES);
   }
 
   answered(): Promise<void> {

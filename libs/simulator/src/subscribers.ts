@@ -1,11 +1,9 @@
 import type { Agenda } from './agenda';
+import type { Habits } from './habits';
 import type { Random } from './random';
 import type { Accounting, TrueSession } from './truth';
 
-const INTERIM_SECONDS = 600;
 const SHORTEST_SESSION = 120;
-const MEAN_SESSION = 2 * 3600;
-const MEAN_ABSENCE = 600;
 /** Longer than a look-up's default tolerance on both sides, so that the truth has one answer. */
 export const REST_SECONDS = 15;
 
@@ -13,6 +11,7 @@ export interface Login {
   session: TrueSession;
   /** The number of its address in the pool. */
   slot: number;
+  used: { until: number; busySeconds: number };
 }
 
 const privateAddress = (slot: number): string =>
@@ -30,12 +29,15 @@ export class Subscribers {
     start: number,
     private readonly random: Random,
     private readonly agenda: Agenda,
+    private readonly habits: Habits,
     private readonly account: (record: Accounting) => void,
   ) {
     this.online = new Array<Login | undefined>(count);
     this.sessionNumber = 0x80000000 + random.below(2 ** 30);
-    for (let subscriber = 0; subscriber < count; subscriber++)
-      agenda.at(start, () => this.logIn(subscriber, start));
+    for (let subscriber = 0; subscriber < count; subscriber++) {
+      const first = start + habits.firstAbsence(random, start);
+      agenda.at(first, () => this.logIn(subscriber, first));
+    }
   }
 
   /** Someone who is online and will be a second from now. Low numbers are the heavy users. */
@@ -50,14 +52,21 @@ export class Subscribers {
 
   reportAll(now: number): void {
     for (const login of this.online) {
-      if (login) this.account({ status: 'Interim-Update', at: now, session: login.session });
+      if (login) this.report('Interim-Update', now, login);
     }
   }
 
+  private report(status: Accounting['status'], at: number, { session, used }: Login): void {
+    if (!this.habits.busySeconds) return this.account({ status, at, session });
+    used.busySeconds += this.habits.busySeconds(this.random, used.until, at);
+    used.until = at;
+    this.account({ status, at, session, busySeconds: used.busySeconds });
+  }
+
   private logIn(subscriber: number, now: number): void {
-    const { random, agenda } = this;
+    const { random, agenda, habits } = this;
     const slot = this.freeSlots.shift() ?? this.slots++;
-    const downloadRate = 2000 + random.skewedBelow(2_000_000, 4);
+    const downloadRate = habits.downloadRate(random, subscriber);
     const session: TrueSession = {
       type: 'session',
       username: `user${String(subscriber + 1).padStart(5, '0')}@isp.example`,
@@ -66,21 +75,22 @@ export class Subscribers {
       macAddress: `0200${subscriber.toString(16).padStart(8, '0')}`.replace(/..(?!$)/g, '$&:'),
       privateIp: privateAddress(slot),
       started: now,
-      ended: now + SHORTEST_SESSION + random.exponential(MEAN_SESSION),
+      ended: now + SHORTEST_SESSION + habits.sessionLength(random, now),
       uploadRate: Math.floor(downloadRate / 8),
       downloadRate,
     };
-    this.online[subscriber] = { session, slot };
+    const login = { session, slot, used: { until: now, busySeconds: 0 } };
+    this.online[subscriber] = login;
     this.account({ status: 'Start', at: now, session });
-    for (let at = now + INTERIM_SECONDS; at < session.ended; at += INTERIM_SECONDS) {
-      agenda.at(at, () => this.account({ status: 'Interim-Update', at, session }));
+    for (let at = now + habits.interimAfter(now); at < session.ended; at += habits.interimAfter(at)) {
+      agenda.at(at, () => this.report('Interim-Update', at, login));
     }
     agenda.at(session.ended, () => {
       this.online[subscriber] = undefined;
-      this.account({ status: 'Stop', at: session.ended, session });
+      this.report('Stop', session.ended, login);
     });
     agenda.at(session.ended + REST_SECONDS, () => this.freeSlots.push(slot));
-    const back = session.ended + REST_SECONDS + random.exponential(MEAN_ABSENCE);
+    const back = session.ended + REST_SECONDS + habits.absence(random, session.ended);
     agenda.at(back, () => this.logIn(subscriber, back));
   }
 }

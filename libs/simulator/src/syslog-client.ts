@@ -10,16 +10,17 @@ export interface SyslogClient {
   close(): void;
 }
 
-async function overTcp(host: string, port: number): Promise<SyslogClient> {
+async function overTcp(host: string, port: number, from?: string): Promise<SyslogClient> {
   // A failure reaches the caller through the write that meets it.
-  const socket = net.connect(port, host).on('error', () => undefined);
+  const socket = net.connect({ port, host, localAddress: from }).on('error', () => undefined);
   await once(socket.resume(), 'connect');
   const write = promisify<string, void>(socket.write.bind(socket));
   return { send: (lines) => write(`${lines.join('\n')}\n`), close: () => socket.destroySoon() };
 }
 
-async function overUdp(host: string, port: number): Promise<SyslogClient> {
+async function overUdp(host: string, port: number, from?: string): Promise<SyslogClient> {
   const socket = dgram.createSocket(udpTypeOf(host));
+  if (from !== undefined) socket.bind(0, from);
   let failure: Error | undefined;
   socket.on('error', (error) => (failure = error)).connect(port, host);
   await once(socket, 'connect');
@@ -38,6 +39,7 @@ export async function syslogClient(
   transport: 'tcp' | 'udp',
   host: string,
   port: number,
+  from?: string,
 ): Promise<SyslogClient> {
   const explain = (error: unknown): never => {
     const where = hostAndPort(host, port);
@@ -45,6 +47,6 @@ export async function syslogClient(
       `Cannot send syslog to ${where}: ${messageOf(error)}. Is HummingBird running there?`,
     );
   };
-  const client = await (transport === 'tcp' ? overTcp : overUdp)(host, port).catch(explain);
+  const client = await (transport === 'tcp' ? overTcp : overUdp)(host, port, from).catch(explain);
   return { ...client, send: (lines) => client.send(lines).catch(explain) };
 }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '#libs/domain';
 import type { Isp } from './isp';
 import type { Emission } from './truth';
+import type { Curve } from './week';
 
 const DAY_SECONDS = 86_400;
 const PEAK_SECOND = 19 * 3600;
@@ -26,16 +27,22 @@ export function* history(isp: Isp, seconds: number, connections: number): Genera
   yield* isp.rollCall();
 }
 
+/** What it logs until that second. Whatever is open then stays open, for the time that follows. */
+export function* passing(isp: Isp, until: number, meanPerSecond: number, curve: Curve): Generator<Emission> {
+  while (isp.now < until) yield* isp.second(meanPerSecond * curve(isp.now));
+}
+
 /** What it logs from here on, each second as the clock reaches it. */
 export async function* live(
   isp: Isp,
   meanPerSecond: number,
   signal: AbortSignal,
+  curve: Curve = dailyCurve,
 ): AsyncGenerator<Emission[]> {
   for (let due = 0; ; due %= 1) {
     await sleep(Math.max(0, isp.now * SECOND - Date.now()), undefined, { signal }).catch(() => undefined);
     if (signal.aborted) return;
-    due += meanPerSecond * dailyCurve(isp.now);
+    due += meanPerSecond * curve(isp.now);
     yield isp.second(Math.floor(due));
   }
 }

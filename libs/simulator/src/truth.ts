@@ -40,6 +40,8 @@ export interface Accounting {
   status: 'Start' | 'Interim-Update' | 'Stop';
   at: number;
   session: TrueSession;
+  /** The counters are the session's rates times this. By default, its length so far. */
+  busySeconds?: number;
 }
 
 /** What goes on the wire: a syslog line or an accounting record. */

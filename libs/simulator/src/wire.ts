@@ -10,6 +10,10 @@ export interface Target {
   syslogPort: number;
   radiusPort: number;
   radiusSecret: string;
+  /** The local address that the firewall sends from. */
+  syslogSource?: string;
+  /** For a NAS that is to be a device of its own, the local address that it sends from. */
+  nasSources?: Readonly<Record<string, string>>;
 }
 
 const LARGEST_BURST = 500;
@@ -21,12 +25,23 @@ export class Wire {
   private constructor(
     private readonly syslog: SyslogClient,
     private readonly radius: RadiusClient,
+    private readonly nases: Map<string, RadiusClient>,
   ) {}
 
-  static async to({ host, transport, syslogPort, radiusPort, radiusSecret }: Target): Promise<Wire> {
+  static async to({
+    host,
+    transport,
+    syslogPort,
+    radiusPort,
+    radiusSecret,
+    syslogSource,
+    nasSources = {},
+  }: Target): Promise<Wire> {
+    const client = (from?: string): RadiusClient => new RadiusClient(host, radiusPort, radiusSecret, from);
     return new Wire(
-      await syslogClient(transport, host, syslogPort),
-      new RadiusClient(host, radiusPort, radiusSecret),
+      await syslogClient(transport, host, syslogPort, syslogSource),
+      client(),
+      new Map(Object.entries(nasSources).map(([nas, from]) => [nas, client(from)])),
     );
   }
 
@@ -39,7 +54,7 @@ export class Wire {
     for (const emission of emissions) {
       if (typeof emission === 'string') lines.push(emission);
       else {
-        await this.radius.send(emission);
+        await (this.nases.get(emission.session.nas) ?? this.radius).send(emission);
         this.sent.radius++;
       }
       if (++count % burst !== 0) continue;
@@ -49,12 +64,12 @@ export class Wire {
       if (signal?.aborted) break;
     }
     await this.flush(lines);
-    await this.radius.answered();
+    for (const client of [this.radius, ...this.nases.values()]) await client.answered();
   }
 
   close(): void {
     this.syslog.close();
-    this.radius.close();
+    for (const client of [this.radius, ...this.nases.values()]) client.close();
   }
 
   private async flush(lines: string[]): Promise<void> {

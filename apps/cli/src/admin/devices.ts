@@ -1,6 +1,16 @@
 import type { Settings } from '#libs/config';
-import { type DeviceList, Devices } from '#libs/database';
-import { type DeviceSettings, InvalidInput } from '#libs/domain';
+import {
+  AuditTrail,
+  type DeviceList,
+  DeviceRegistry,
+  Devices,
+  lastSeenTimes,
+  isListed,
+  type KnownDevice,
+} from '#libs/database';
+import { type DeviceSettings, InvalidInput, isoOrNull } from '#libs/domain';
+import { operator } from './operator';
+import { textTable } from './text-table';
 import { withDatabase } from './with-database';
 
 export interface DeviceChanges extends Partial<DeviceSettings> {
@@ -8,14 +18,15 @@ export interface DeviceChanges extends Partial<DeviceSettings> {
   host?: string;
   realm?: string;
   since?: number;
+  registered?: boolean;
 }
 
-const HEADINGS = ['ID', 'SENDS FROM', 'NAME', 'FORMAT', 'ZONE', 'CLOCK', 'REALM', 'RELAY'];
+const HEADINGS = ['ID', 'SENDS FROM', 'NAME', 'FORMAT', 'ZONE', 'CLOCK', 'REALM', 'RELAY', 'REGISTERED'];
 
-function table(devices: DeviceList): string {
+function table(devices: DeviceList, listed: KnownDevice[]): string {
   const rows = [
     HEADINGS,
-    ...devices.all.map(({ id, sources, name, format, timeZone, clock, relay }) => [
+    ...listed.map(({ id, sources, name, format, timeZone, clock, relay, registered }) => [
       String(id),
       sources.map(({ address, hostname }) => `${address} ${hostname}`.trim()).join(', '),
       name ?? '-',
@@ -24,16 +35,23 @@ function table(devices: DeviceList): string {
       clock,
       devices.realmName(id, Date.now()),
       relay ? 'yes' : 'no',
+      registered ? 'yes' : 'no',
     ]),
   ];
-  const widths = HEADINGS.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
-  const line = (row: string[]): string =>
-    row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ');
-  return rows.map((row) => `${line(row).trimEnd()}\n`).join('');
+  return textTable(rows);
 }
 
 export async function listDevices(settings: Settings): Promise<void> {
-  process.stdout.write(table(await withDatabase(settings, (database) => new Devices(database).current())));
+  await withDatabase(settings, async (database) => {
+    const devices = await new Devices(database).current();
+    const lastSeen = await lastSeenTimes(database.manager);
+    process.stdout.write(
+      table(
+        devices,
+        devices.all.filter((device) => isListed(device, lastSeen)),
+      ),
+    );
+  });
 }
 
 /** A device that has not been heard from yet is created, so that its first line is already read rightly. */
@@ -43,14 +61,20 @@ export async function setDevice(
   { host, realm, since, ...changes }: DeviceChanges,
 ): Promise<void> {
   if (since !== undefined && realm === undefined) throw new InvalidInput('--since', 'goes with --realm');
-  await withDatabase(settings, async (database) => {
-    const devices = new Devices(database);
-    if (host !== undefined && !(await devices.current()).sendingFrom(address)?.relay) {
-      throw new InvalidInput('--host', `needs ${address} to be a relay: set --relay yes on it first`);
-    }
-    const { id } = await devices.identify(address, host);
-    await devices.update(id, changes);
-    if (realm !== undefined) await devices.moveToRealm(id, realm, since ?? 0);
-  });
+  await withDatabase(settings, (database) =>
+    new DeviceRegistry(database).edit(async (editor) => {
+      if (host !== undefined && !editor.list.sendingFrom(address)?.relay) {
+        throw new InvalidInput('--host', `needs ${address} to be a relay: set --relay yes on it first`);
+      }
+      const id = await editor.idOf({ address, hostname: host ?? '' });
+      await editor.change(id, changes);
+      if (realm !== undefined) await new Devices(database).moveToRealm(id, realm, since ?? 0);
+      await new AuditTrail(database).append(operator(), {
+        action: 'device.update',
+        target: id,
+        parameters: { address, host, ...changes, realm, since: isoOrNull(since ?? null) ?? undefined },
+      });
+    }),
+  );
   await listDevices(settings);
 }

@@ -22,10 +22,16 @@ function translationLines(translation: TranslationEvidence): string[] {
   ];
 }
 
-const sessionLines = ({ sessionId, address, macAddress, started, ended, nas }: SessionEvidence): string[] => [
-  `  Session  ${sessionId} had ${address}${macAddress === null ? '' : ` (MAC ${macAddress})`}`,
-  `           ${span(started, ended)}, on ${nas}`,
-];
+function sessionLines(session: SessionEvidence): string[] {
+  const { sessionId, address, macAddress, msisdn, imsi, imei, apn, started, ended, nas } = session;
+  const known = Object.entries({ MAC: macAddress, MSISDN: msisdn, IMSI: imsi, IMEI: imei, APN: apn })
+    .flatMap(([label, value]) => (value === null ? [] : `${label} ${value}`))
+    .join(', ');
+  return [
+    `  Session  ${sessionId} had ${address}${known && ` (${known})`}`,
+    `           ${span(started, ended)}, ${session.static ? 'by a' : 'on'} ${nas}`,
+  ];
+}
 
 const nameOf = ({ username, evidence }: AnswerCandidate): string =>
   username ?? (evidence[0]?.session ? 'a session with no user name' : 'no known subscriber');
@@ -52,7 +58,9 @@ function headline({ verdict, candidates: [first] }: Answer): string {
 export const answerInWords = (answer: Answer): string =>
   [
     headline(answer),
+    ...(answer.coverage.explanation ? [answer.coverage.explanation.message] : []),
     `At ${short(answer.time)}, give or take ${answer.toleranceSeconds} s. Look-up ${answer.id}.`,
+    `Read as ${[...new Set([answer.understood.localTime, answer.understood.utcTime])].join(', which is ')}.`,
     ...answer.candidates.flatMap(candidateLines),
     ...(answer.warnings.length > 0 ? [''] : []),
     ...answer.warnings.map(({ message }) => `Warning: ${message}`),

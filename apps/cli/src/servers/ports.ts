@@ -1,10 +1,19 @@
 import { randomInt } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { cannotListen, dataFile, listenersOf, obstacleTo, type Settings, StartupError } from '#libs/config';
+import {
+  cannotListen,
+  dataFile,
+  flowsAreOptional,
+  listenersOf,
+  obstacleTo,
+  type Settings,
+  StartupError,
+} from '#libs/config';
 
 /** Before anything is started, so that a taken port is said at once and once only. */
 export async function checkPorts(settings: Settings): Promise<void> {
-  const listeners = Object.values(listenersOf(settings));
+  const { flow, ...needed } = listenersOf(settings);
+  const listeners = [...Object.values(needed), ...(flowsAreOptional(settings) ? [] : [flow])];
   for (const listener of listeners) {
     const twin = listeners.find(
       ({ protocol, port }) => protocol === listener.protocol && port === listener.port,

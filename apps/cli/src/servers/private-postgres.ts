@@ -34,6 +34,8 @@ function tuning(): Record<string, string> {
     unix_socket_directories: '',
     timezone: 'UTC',
     shared_buffers: `${Math.min(Math.ceil(memory / 16 / 2 ** 20), 4096)}MB`,
+    // Every app has a pool of its own, and so has each export and command.
+    max_connections: '200',
     max_wal_size: '4GB',
     checkpoint_timeout: '15min',
     // A query over many days locks every partition and its indexes.

@@ -29,5 +29,5 @@ export async function simulate(
   if (!simulation.force) await refuseRealInstance(settings);
   const stopping = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stopping.abort());
-  await runSimulation(settings, simulation, 'npx hummingbird lookup', stopping.signal);
+  await runSimulation(settings, simulation, stopping.signal);
 }

@@ -29,11 +29,18 @@ export interface Simulation extends Disorder {
 
 const DNS_SHARE = 0.1;
 
+export function suggestLookup(command: string, example: TrueConnection): void {
+  const { publicIp, publicPort, started, protocol, username } = example;
+  const time = iso(started * SECOND).replace('.000', '');
+  process.stdout.write(
+    `Try this look-up, whose true answer is ${username}:\n  ${command} ${publicIp} ${publicPort} ${time} --protocol ${protocol}\n`,
+  );
+}
+
 /** Sends a simulated ISP's history to this machine's instance, and then its present if asked. */
 export async function runSimulation(
   settings: Settings,
   simulation: Simulation,
-  lookupCommand: string,
   signal: AbortSignal,
 ): Promise<void> {
   const { seed, subscribers, connections, transport } = simulation;
@@ -63,11 +70,7 @@ export async function runSimulation(
   try {
     const past = disordered(history(isp, seconds, connections), simulation, new Random(seed + 1));
     await wire.send(past, simulation.rate, signal).finally(endProgress);
-    if (example && !signal.aborted) {
-      const { publicIp, publicPort, started, protocol, username } = example;
-      const command = `${lookupCommand} ${publicIp} ${publicPort} ${iso(started * SECOND).replace('.000', '')} --protocol ${protocol}`;
-      process.stdout.write(`Try this look-up, whose true answer is ${username}:\n  ${command}\n`);
-    }
+    if (example && !signal.aborted) suggestLookup('npx hummingbird lookup', example);
     if (simulation.live)
       for await (const second of live(isp, connections / seconds, signal)) await wire.send(second);
   } finally {

@@ -1,9 +1,7 @@
-import { once } from 'node:events';
-import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
-import net from 'node:net';
-import { type Settings, StartupError, unusableDataDirectory } from '#libs/config';
+import { accessSync, constants, mkdirSync } from 'node:fs';
+import { claim, type Settings, StartupError, unusableDataDirectory } from '#libs/config';
 
-/** One instance to a data directory. The claim is a name in Linux's abstract sockets, so it ends with the process. */
+/** One instance to a data directory. */
 export async function claimDirectory(settings: Settings): Promise<void> {
   const directory = settings.HB_DATA_DIR;
   try {
@@ -13,12 +11,8 @@ export async function claimDirectory(settings: Settings): Promise<void> {
   } catch (error) {
     throw unusableDataDirectory(settings, error);
   }
-  if (process.platform !== 'linux') return;
-  const { dev, ino } = statSync(directory);
-  const claim = net.createServer((socket) => socket.destroy()).listen(`\0hummingbird ${dev} ${ino}`);
-  await once(claim, 'listening').catch(() => {
+  if (!(await claim(directory)))
     throw new StartupError(
       `An instance is already running in ${directory}. Stop it, or set another HB_DATA_DIR.`,
     );
-  });
 }

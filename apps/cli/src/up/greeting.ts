@@ -8,8 +8,8 @@ import {
 } from '#libs/config';
 
 /** What an operator needs to know once everything runs. */
-export function greeting(settings: Settings, demo: boolean): string {
-  const { http, syslogUdp, radius } = listenersOf(settings);
+export function greeting(settings: Settings, demo: boolean, flows = true): string {
+  const { http, syslogUdp, syslogTls, radius, flow } = listenersOf(settings);
   const secret =
     settings.HB_RADIUS_SECRET === undefined ? dataFile(settings, RADIUS_SECRET_FILE) : 'HB_RADIUS_SECRET';
   const password =
@@ -19,12 +19,13 @@ export function greeting(settings: Settings, demo: boolean): string {
   return `
 HummingBird is running. Ctrl+C stops it.
 
-  Open      http://${hostAndPort(localHostOf(http), http.port)}/
+  Open      ${settings.HB_HTTP_TLS_CERT === undefined ? 'http' : 'https'}://${hostAndPort(localHostOf(http), http.port)}/
   Sign in   as admin, with the password ${password}
             (lost it? npx hummingbird ${demo ? '--demo ' : ''}reset-password admin)
-  Syslog    ${hostAndPort(syslogUdp.host, syslogUdp.port)}, UDP and TCP
+  Syslog    ${hostAndPort(syslogUdp.host, syslogUdp.port)}, UDP and TCP${syslogTls ? `; TLS on port ${syslogTls.port}` : ''}
   RADIUS    ${hostAndPort(radius.host, radius.port)}, with the secret in ${secret}
-  Senders   ${settings.HB_SOURCES.join(', ') || 'none'} (${demo ? 'the simulator' : 'add your devices to HB_SOURCES'})
+  Flows     ${flows ? `${hostAndPort(flow.host, flow.port)}, NetFlow v9 and IPFIX` : `off: port ${flow.port} is taken (set HB_FLOW_PORT)`}
+  Senders   ${settings.HB_SOURCES.join(', ') || 'none'} (${demo ? 'the simulator' : 'and registered devices'})
   Data      ${settings.HB_DATA_DIR}
 
 `;

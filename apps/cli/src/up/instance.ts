@@ -21,13 +21,13 @@ import { keptApp } from './kept-app';
 
 const PRIVATE_SERVERS = { DATABASE_URL: privatePostgres, REDIS_URL: privateRedis };
 
+const AGENTS: AppName[] = ['syslog-agent', 'radius-agent', 'flow-agent'];
 /** One app goes first, so that a wrong URL is reported once. The API goes last, so that "ready" means all of them. */
 const START_ORDER: AppName[][] = [
   ['correlator'],
-  ['syslog-agent', 'radius-agent', 'syslog-consumer', 'radius-consumer'],
+  [...AGENTS, 'syslog-consumer', 'radius-consumer', 'maintenance'],
   ['api'],
 ];
-const AGENTS: AppName[] = ['syslog-agent', 'radius-agent'];
 const DRAIN_PATIENCE = 15 * SECOND;
 
 /** Every process of one installation, started and stopped in order. */
@@ -101,7 +101,7 @@ export class Instance {
     const backlog = new Backlog(redis, new Keys(this.settings.HB_REDIS_PREFIX));
     const waiting = (): Promise<number> =>
       backlog.read().then(
-        ({ total }) => total,
+        ({ total, spooled }) => total - spooled,
         () => 0,
       );
     const deadline = Date.now() + DRAIN_PATIENCE;

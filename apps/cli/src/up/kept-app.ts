@@ -12,7 +12,7 @@ const SIGNAL_SPREAD = 250;
 const BULK_APPS: AppName[] = ['correlator', 'syslog-consumer'];
 const ROOMY_YOUNG_HEAP = ['--min-semi-space-size=32', '--max-semi-space-size=32'];
 
-/** Their work waits safely in Redis, and a datagram that an agent is too late for is lost. */
+/** Their work waits safely, and a datagram that an agent is too late for is lost. */
 function giveWay({ pid }: ChildProcess): void {
   if (pid !== undefined) setPriority(pid, Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
 }
@@ -29,7 +29,7 @@ export function keptApp(app: AppName, environment: Environment, stopping: AbortS
       execArgv: BULK_APPS.includes(app) ? ROOMY_YOUNG_HEAP : [],
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     });
-    if (BULK_APPS.includes(app)) giveWay(child);
+    if (BULK_APPS.includes(app) || app === 'maintenance') giveWay(child);
     return child.on('message', (message: ToSupervisor) => {
       if (message === 'signalled') setTimeout(() => stopping.aborted || askToStop(child), SIGNAL_SPREAD);
     });

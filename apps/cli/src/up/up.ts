@@ -1,8 +1,16 @@
 import { once } from 'node:events';
-import { type Environment, parseSettings, unknownVariables } from '#libs/config';
+import {
+  type Environment,
+  flowsGiveWay,
+  listenersOf,
+  obstacleTo,
+  parseSettings,
+  unknownVariables,
+} from '#libs/config';
 import { messageOf } from '#libs/domain';
 import { configureLog, log } from '#libs/telemetry';
-import { emptyDemo, runDemo } from '../simulate/demo';
+import { runDemo } from '../demo/demo';
+import { emptyDemo } from '../demo/demo-environment';
 import { checkPorts } from '../servers/ports';
 import { claimDirectory } from './claim-directory';
 import { greeting } from './greeting';
@@ -15,6 +23,7 @@ export async function up(environment: Environment, demo: boolean): Promise<void>
   for (const name of unknownVariables(environment)) log.warn(`${name} is not a setting. See .env.example.`);
   await claimDirectory(settings);
   await checkPorts(settings);
+  const flows = !flowsGiveWay(settings) && !(await obstacleTo(listenersOf(settings).flow));
   if (demo) emptyDemo(settings);
 
   // A signal often comes twice, from the terminal and from npm, so a second one does not hurry anything.
@@ -25,10 +34,11 @@ export async function up(environment: Environment, demo: boolean): Promise<void>
   try {
     await Promise.race([instance.start(), stopped]);
     if (stopping.signal.aborted) return;
-    process.stdout.write(greeting(settings, demo));
+    process.stdout.write(greeting(settings, demo, flows));
     if (demo) {
       runDemo(settings, stopping.signal).catch((error: unknown) => {
-        if (!stopping.signal.aborted) log.error(`The demo's traffic has stopped: ${messageOf(error)}`);
+        if (!stopping.signal.aborted)
+          log.error(`The demo is incomplete; start it again: ${messageOf(error)}`);
       });
     }
     await stopped;
