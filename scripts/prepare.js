@@ -9,6 +9,8 @@ const root = path.join(__dirname, '..');
 const inRoot = (...names) => path.join(root, ...names);
 const LOCK = inRoot('.prepare.lock');
 const STAMP = inRoot('dist', '.built-from');
+const CONSOLE = path.join('apps', 'console');
+const CONSOLE_STAMP = inRoot('dist', 'console', '.built-from');
 
 function fail(message) {
   console.error(`hummingbird: ${message}`);
@@ -29,15 +31,19 @@ function digest(files) {
   return hash.digest('hex');
 }
 
-function sources() {
-  return JSON.parse(read(inRoot('tsconfig.json')))
-    .include.filter((folder) => fs.existsSync(inRoot(folder)))
-    .flatMap((folder) =>
-      fs.readdirSync(inRoot(folder), { recursive: true }).map((file) => path.join(folder, file)),
-    )
-    .filter((file) => /(?<!\.spec|\.fixtures)\.ts$/.test(file))
+function filesIn(folder) {
+  if (!fs.existsSync(inRoot(folder))) return [];
+  return fs
+    .readdirSync(inRoot(folder), { recursive: true })
+    .filter((file) => !/\.(?:spec|fixtures|d)\.ts$/.test(file))
+    .map((file) => path.join(folder, file))
     .sort();
 }
+
+const sources = () =>
+  JSON.parse(read(inRoot('tsconfig.json')))
+    .include.flatMap(filesIn)
+    .filter((file) => file.endsWith('.ts') && !file.startsWith(CONSOLE + path.sep));
 
 /** Output goes to standard error, as standard output may be a command's result. */
 function run(command, args) {
@@ -71,6 +77,20 @@ function build() {
   fs.writeFileSync(STAMP, inputs);
 }
 
+const consoleInputs = () =>
+  digest(['package-lock.json', 'docs/openapi.json', 'scripts/build-console.js', ...filesIn(CONSOLE)]);
+const isConsoleBuilt = () => read(CONSOLE_STAMP) === consoleInputs();
+
+function buildConsole() {
+  console.error('Building the console…');
+  const inputs = consoleInputs();
+  const { status } = spawnSync(process.execPath, [inRoot('scripts', 'build-console.js')], {
+    stdio: ['ignore', 2, 2],
+  });
+  if (status === 0) fs.writeFileSync(CONSOLE_STAMP, inputs);
+  else console.error('hummingbird: The console could not be built. Everything else works without it.');
+}
+
 function isRunning(pid) {
   try {
     return process.kill(pid, 0);
@@ -98,15 +118,21 @@ function takeLock() {
   }
 }
 
-function prepare() {
-  if (parseInt(process.versions.node, 10) < 20)
-    fail(`Node is version ${process.version}. It must be 20 or later.`);
-  if (isInstalled() && isBuilt()) return;
+/** Returns whether all was built. Only the console may fail without ending the process: logs must be taken regardless. */
+function prepare({ withConsole = false } = {}) {
+  // Angular, and the libraries that are ES modules alone, need it.
+  if (!process.features.require_module)
+    fail(`Node is version ${process.version}. It must be 20.19, 22.12 or later.`);
+  const lacksConsole = () => withConsole && !isConsoleBuilt();
+  if (isInstalled() && isBuilt() && !lacksConsole()) return true;
   takeLock();
   if (!isInstalled()) install();
   if (!isBuilt()) build();
+  if (lacksConsole()) buildConsole();
   fs.unlinkSync(LOCK);
+  return !lacksConsole();
 }
 
 module.exports = { prepare };
-if (require.main === module) prepare();
+if (require.main === module && !prepare({ withConsole: process.argv.includes('--console') }))
+  process.exitCode = 1;

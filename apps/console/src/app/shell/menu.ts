@@ -1,0 +1,159 @@
+import type { Type } from '@angular/core';
+import type { IconName } from '../kit/icons';
+import type { Permission, Session } from '../session/session';
+
+export interface MenuEntry {
+  path: string;
+  title: string;
+  icon: IconName;
+  /** Any one of them opens the page. */
+  needs: Permission[];
+  /** Another page links to it, and the menu does not. */
+  unlisted?: true;
+  /** Its inputs are set from the URL's query. */
+  page: () => Promise<{ default: Type<unknown> }>;
+}
+
+/** The menu and the routes both come from this list. A user lands on the first page that they may open. */
+export const MENU: { heading?: string; entries: MenuEntry[] }[] = [
+  {
+    entries: [
+      {
+        path: 'dashboard',
+        title: 'Dashboard',
+        icon: 'dashboard',
+        needs: ['dashboard.read'],
+        page: () => import('../pages/dashboard/dashboard-page'),
+      },
+      {
+        path: 'lookup',
+        title: 'Who was it?',
+        icon: 'lookup',
+        needs: ['lookups.run'],
+        page: () => import('../pages/lookup/lookup-page'),
+      },
+      {
+        path: 'bulk',
+        unlisted: true,
+        title: 'Bulk look-up',
+        icon: 'spreadsheet',
+        needs: ['lookups.run'],
+        page: () => import('../pages/bulk/bulk-page'),
+      },
+      {
+        path: 'lead',
+        unlisted: true,
+        title: 'No source port',
+        icon: 'split',
+        needs: ['lookups.run'],
+        page: () => import('../pages/lead/lead-page'),
+      },
+      {
+        path: 'search',
+        title: 'Advanced Search',
+        icon: 'search',
+        needs: ['search.run'],
+        page: () => import('../pages/search/search-page'),
+      },
+      {
+        path: 'exports',
+        title: 'Data Export',
+        icon: 'download',
+        needs: ['exports.run', 'exports.manage'],
+        page: () => import('../pages/exports/exports-page'),
+      },
+    ],
+  },
+  {
+    heading: 'Network',
+    entries: [
+      {
+        path: 'devices',
+        title: 'Devices',
+        icon: 'device',
+        needs: ['devices.read'],
+        page: () => import('../pages/devices/devices-page'),
+      },
+      {
+        path: 'formats',
+        title: 'Log formats',
+        icon: 'code',
+        needs: ['devices.read'],
+        page: () => import('../pages/formats/formats-page'),
+      },
+      {
+        path: 'coverage',
+        title: 'Coverage',
+        icon: 'calendar',
+        needs: ['devices.read'],
+        page: () => import('../pages/coverage/coverage-page'),
+      },
+      {
+        path: 'nat-rules',
+        title: 'Deterministic NAT',
+        icon: 'split',
+        needs: ['nat-rules.read', 'nat-rules.manage'],
+        page: () => import('../pages/nat-rules/nat-rules-page'),
+      },
+      {
+        path: 'assignments',
+        title: 'Static assignments',
+        icon: 'network',
+        needs: ['assignments.manage'],
+        page: () => import('../pages/assignments/assignments-page'),
+      },
+      {
+        path: 'destinations',
+        title: 'Destinations',
+        icon: 'globe',
+        needs: ['destinations.read'],
+        page: () => import('../pages/destinations/destinations-page'),
+      },
+    ],
+  },
+  {
+    heading: 'Administration',
+    entries: [
+      {
+        path: 'users',
+        title: 'Users',
+        icon: 'users',
+        needs: ['users.manage'],
+        page: () => import('../pages/users/users-page'),
+      },
+      {
+        path: 'roles',
+        title: 'Roles',
+        icon: 'shield',
+        needs: ['roles.manage'],
+        page: () => import('../pages/roles/roles-page'),
+      },
+      {
+        path: 'audit',
+        title: 'Audit',
+        icon: 'audit',
+        needs: ['audit.read'],
+        page: () => import('../pages/audit/audit-page'),
+      },
+      {
+        path: 'storage',
+        title: 'Storage',
+        icon: 'database',
+        needs: ['storage.read', 'storage.manage', 'holds.manage'],
+        page: () => import('../pages/storage/storage-page'),
+      },
+      {
+        path: 'settings',
+        title: 'Settings',
+        icon: 'settings',
+        needs: ['settings.manage'],
+        page: () => import('../pages/settings/settings-page'),
+      },
+    ],
+  },
+];
+
+export const PAGES = MENU.flatMap(({ entries }) => entries);
+
+export const homeOf = (session: Session): string =>
+  `/${PAGES.find(({ needs }) => session.can(...needs))?.path ?? 'profile'}`;
