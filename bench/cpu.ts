@@ -2,6 +2,9 @@ import { readFileSync } from 'node:fs';
 
 const MICROSECONDS_PER_TICK = 10_000;
 
+export const childrenOf = (pid: number): number[] =>
+  readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean).map(Number);
+
 /** With its children, those that have ended too. */
 function cpuOf(pid: number): number {
   try {
@@ -9,8 +12,7 @@ function cpuOf(pid: number): number {
       .replace(/^.*\) /, '')
       .split(' ');
     const own = fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks), 0) * MICROSECONDS_PER_TICK;
-    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
-    return children.reduce((sum, child) => sum + cpuOf(Number(child)), own);
+    return childrenOf(pid).reduce((sum, child) => sum + cpuOf(child), own);
   } catch {
     // It has just ended, and its time is now its parent's.
     return 0;

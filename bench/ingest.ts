@@ -1,9 +1,10 @@
 import type { Answer } from '#libs/answers';
 import { iso, SECOND } from '#libs/domain';
-import { RunningInstance } from '#libs/harness';
+import type { RunningInstance } from '#libs/harness';
 import { type Target, type TrueConnection, Wire } from '#libs/simulator';
 import { watchCpu } from './cpu';
 import { linesOf, type Traffic } from './traffic';
+import { withInstance } from './with-instance';
 
 export interface Measured {
   radiusPerSecond: number;
@@ -24,7 +25,7 @@ async function seconds(work: () => Promise<unknown>): Promise<number> {
   return (performance.now() - began) / SECOND;
 }
 
-async function lookUpAll(
+export async function lookUpAll(
   instance: RunningInstance,
   sample: TrueConnection[],
 ): Promise<Pick<Measured, 'lookupMilliseconds' | 'wrongAnswers'>> {
@@ -45,16 +46,12 @@ async function lookUpAll(
 }
 
 /** One run on a new instance with default settings. The clock goes from the first byte to an empty backlog. */
-export async function measureIngest(
+export function measureIngest(
   traffic: Traffic,
   transport: Target['transport'],
   rate: number,
 ): Promise<Measured> {
-  const instance = await RunningInstance.create();
-  const interrupted = (): void => void instance.remove().finally(() => process.exit(1));
-  process.on('SIGINT', interrupted).on('SIGTERM', interrupted);
-  try {
-    await instance.up();
+  return withInstance(async (instance) => {
     const wire = await Wire.to(instance.target(transport));
     const radiusSeconds = await seconds(() => wire.send(traffic.accounting));
     await instance.settled(0);
@@ -79,8 +76,5 @@ export async function measureIngest(
       cpuPerEvent,
       ...(await lookUpAll(instance, traffic.sample)),
     };
-  } finally {
-    process.off('SIGINT', interrupted).off('SIGTERM', interrupted);
-    await instance.remove();
-  }
+  });
 }

@@ -158,14 +158,24 @@ test('the SQL view names the holder that a search does', async () => {
     length: fc.nat(6),
     sends: fc.subarray(['start', 'interim', 'stop'], { minLength: 1 }),
     bare: fc.boolean(),
+    details: fc.constantFrom(
+      { username: 'amber' },
+      { username: 'basil' },
+      { username: 'apn', callingStationId: '+15555550100' },
+      { username: 'apn', callingStationId: '15555550101' },
+      { username: 'apn', callingStationId: 'line 7' },
+      { username: 'apn', imsi: '001010000000001', callingStationId: '15555550101' },
+      { username: 'apn' },
+      { macAddress: '0a:00:00:00:00:01' },
+    ),
   });
   const writer = new SessionWriter(database, partitions);
   await fc.assert(
     fc.asyncProperty(fc.array(session, { minLength: 1, maxLength: 3 }), async (sessions) => {
       await emptySessions();
-      const records = sessions.flatMap(({ started, length, sends, bare }, index) => {
+      const records = sessions.flatMap(({ started, length, sends, bare, details }, index) => {
         const from = started * 1000 + index * 10;
-        const { start, interim, stop } = login(`user${index}`, from);
+        const { start, interim, stop } = login(`user${index}`, from, { details });
         const all = {
           start: start(bare ? { ip: null } : {}),
           interim: interim(from + length * 500 + 1),

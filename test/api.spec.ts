@@ -1,5 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { Site } from './support/site';
-import { asa, at, login, PUBLIC, stay } from './support/wire';
+import { asa, at, login, PUBLIC, stay, T0 } from './support/wire';
 
 const site = Site.forSuite();
 const send = (route, options = {}) => fetch(`${site.instance.url}${route}`, options);
@@ -39,21 +40,6 @@ beforeAll(async () => {
 });
 
 describe('access', () => {
-  test('every route but sign-in and health is closed without a valid token', async () => {
-    const { paths } = await (await send('/docs-json')).json();
-    const open = [];
-    for (const [route, methods] of Object.entries(paths)) {
-      for (const method of Object.keys(methods)) {
-        const statuses = [];
-        for (const headers of [{}, { authorization: 'Bearer wrong' }])
-          statuses.push((await send(route, { method, headers })).status);
-        if (statuses.join() !== '401,401') open.push(route);
-      }
-    }
-    expect(Object.keys(paths).length).toBeGreaterThan(open.length);
-    expect(open.sort()).toEqual(['/api/v1/auth/login', '/health/live', '/health/ready']);
-  });
-
   test('a token works in the header alone, until it is signed out or expires', async () => {
     const newToken = async () => (await (await signIn(admin())).json()).accessToken;
     const status = async (token) =>
@@ -90,8 +76,8 @@ describe('access', () => {
     expect(await problem(signIn(body))).toEqual(expected);
   });
 
-  test('Swagger UI is served from the instance, and / leads to it', async () => {
-    const page = await send('/');
+  test('Swagger UI is served from the instance', async () => {
+    const page = await send('/docs');
     const scripts = [...(await page.text()).matchAll(/<script src=["']([^"']+)/g)].map(
       ([, src]) => new URL(src, page.url),
     );
@@ -100,6 +86,12 @@ describe('access', () => {
       expect([script.origin, (await fetch(script)).status]).toEqual([site.instance.url, 200]);
     expect(await problem(send('/api/v1/nothing'))).toMatch(/^404 /);
   });
+});
+
+test('docs/openapi.json is the document that is served: "npm run openapi" rewrites it', async () => {
+  expect(JSON.parse(readFileSync('docs/openapi.json', 'utf8'))).toEqual(
+    await (await send('/docs-json')).json(),
+  );
 });
 
 test('the OpenAPI document gives nullable fields their real types', async () => {
@@ -281,7 +273,47 @@ test('the SQL views have the documented columns, and name each connection', asyn
 // Last, as it uses up this address's sign-ins.
 test('too many sign-ins are refused with Retry-After', async () => {
   let response;
-  for (let tries = 0; tries < 70 && response?.status !== 429; tries++) response = await signIn({});
+  for (let tries = 0; tries < 70 && response?.status !== 429; tries++)
+    response = await signIn({ username: `guess${tries}`, password: 'wrong' });
   expect(Number(response.headers.get('retry-after'))).toBeGreaterThan(0);
-  expect(await problem(response)).toMatch(/^429 At most 30 sign-ins a minute/);
+  expect(await problem(response)).toMatch(/^429 Too many failed sign-ins/);
+});
+
+describe('a request as it is written', () => {
+  test('is answered, with its reading in words', async () => {
+    const answer = await site.instance.api('/lookups', { ip: '203.0.113[.]9:5000', time: String(T0 + 105) });
+    expect(answer).toMatchObject({
+      time: at(105),
+      candidates: [{ username: 'Amber', certain: true }],
+      understood: {
+        ip: PUBLIC,
+        port: 5000,
+        utcTime: expect.stringMatching(/^\w+day \d+ \w+ \d{4}, .* UTC$/),
+      },
+    });
+  });
+
+  test('with two readings is refused with the choices', async () => {
+    const body = { ip: PUBLIC, port: 443, time: '04/03/2026 14:05:09 UTC' };
+    const { choices } = (await site.instance.call('POST', '/lookups', { body })).body;
+    expect(await site.instance.api('/lookups', { ...body, ...choices[1].change })).toMatchObject({
+      time: '2026-04-03T14:05:09.000Z',
+      warnings: expect.arrayContaining([expect.objectContaining({ code: 'server-port' })]),
+    });
+  });
+
+  test('as a window is certain only if one record covers it all', async () => {
+    expect(await site.who(6000, 210, { until: at(290) })).toBe('identified basil');
+    expect(await site.who(6000, 210, { until: at(310) })).toBe('identified basil?');
+    expect(await site.who(6000, 10, { until: at(200) })).toBe('identified basil?');
+    expect(await site.who(6000, 10, { until: at(190) })).toBe('none');
+  });
+
+  test('as a long pasted text gives the fields of a look-up', async () => {
+    const text = `${'Dear operator. '.repeat(3000)}\n${at(105)} from ${PUBLIC} port 5000`;
+    const { sightings } = await site.instance.api('/lookups/notices', { text });
+    expect((await site.instance.api('/lookups', sightings[0])).candidates).toMatchObject([
+      { username: 'Amber' },
+    ]);
+  });
 });

@@ -5,6 +5,7 @@ import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import { APP_NAMES } from '#libs/config';
+import { HOUR, iso, MINUTE } from '#libs/domain';
 import { freePort, RunningInstance, until } from '#libs/harness';
 import { emptyServers } from './support/servers';
 import { finished, Site } from './support/site';
@@ -79,6 +80,7 @@ test('a first start generates its secrets, a stop drains and leaves nothing, and
   const processes = instance.processes();
   expect([...processes.keys()].sort()).toEqual([...APP_NAMES, 'postgres', 'redis-server'].sort());
   expect(await refusal('up')).toMatch(/^1 .*already running/);
+  expect((await instance.api('/storage')).database.freeBytes).toBeGreaterThan(0);
 
   const socket = await site.connect();
   const lines = Array.from({ length: 20_000 }, (_, index) =>
@@ -119,17 +121,53 @@ test('a signal during start-up stops what was started', async () => {
   expect([...processes.values()].filter(isRunning)).toEqual([]);
 });
 
-test('the demo keeps away from the given database, and the look-up it suggests gives the true answer', async () => {
+test('the demo has two weeks with no gap, goes on live, and keeps away from real servers and senders', async () => {
   await (await create(await emptyServers())).up('--demo');
-  const [, username, command] = await until('a look-up to try', () =>
-    /true answer is (\S+):\n +npx hummingbird (.*)/.exec(instance.output),
+  const [, username, command] = await until(
+    'a look-up to try',
+    () => /true answer is (\S+):\n +npx hummingbird (.*)/.exec(instance.output),
+    240,
   );
-  await instance.settled(200_000);
   expect((await site.run(...command.split(' '))).stdout).toMatch(`Identified: ${username}\n`);
-  const { received } = (await site.status()).syslog;
-  await instance.settled(received + 2);
   expect(await instance.sql(`SELECT FROM pg_tables WHERE schemaname = 'public'`)).toEqual([]);
-});
+
+  const latest = async (route, hoursAgo, minutes) => {
+    const to = Date.now() - hoursAgo * HOUR;
+    const { items } = await instance.api(
+      `${route}?from=${iso(to - minutes * MINUTE)}&to=${iso(to)}&limit=20`,
+    );
+    return items;
+  };
+  for (const hoursAgo of [14 * 24, 24, 1, 0]) {
+    expect(await latest('/connections', hoursAgo, 30)).toContainEqual(
+      expect.objectContaining({
+        device: 'cgn1',
+        username: expect.any(String),
+        destinationName: expect.any(String),
+      }),
+    );
+    expect(await latest('/sessions', hoursAgo, 1)).toHaveLength(20);
+  }
+
+  for (const hours of [1, 24, 14 * 24]) {
+    const to = Date.now() - 3 * MINUTE;
+    const range = `from=${iso(to - hours * HOUR)}&to=${iso(to)}`;
+    for (const [summary, value] of [
+      ['bandwidth', 'downloadBytes'],
+      ['online', 'online'],
+    ]) {
+      const { points } = await instance.api(`/summaries/${summary}?${range}`);
+      expect(points.length).toBeGreaterThan(20);
+      expect(points.filter((point) => !(point[value] > 0))).toEqual([]);
+    }
+  }
+
+  await site.udp(asa('100.64.0.1', 8001, 100, 200)[0], 0);
+  await until('a stranger to be refused', async () => (await site.status()).syslog.rejected === 1);
+  process.kill(instance.processes().get('syslog-agent'), 'SIGKILL');
+  const { queued } = (await site.status()).syslog;
+  await until('more traffic', async () => (await site.status()).syslog.queued > queued + 1);
+}, 400_000);
 
 test('the simulator refuses an instance that has a real device', async () => {
   await create(await emptyServers());
@@ -151,7 +189,7 @@ test('the apps run one by one against given servers, also through nest start', a
     await instance.signIn(instance.settings.HB_ADMIN_PASSWORD);
     expect((await site.syslog(asa('100.64.0.1', 8001, 100, 200))).connections.stored).toBe(1);
     for (const app of apps) app.kill();
-    expect((await Promise.all(ends)).map(({ status }) => status)).toEqual([0, 0, 0, 0, 0]);
+    expect((await Promise.all(ends)).map(({ status }) => status)).toEqual(apps.map(() => 0));
     expect(await instance.isReady()).toBe(false);
   } finally {
     for (const app of apps) app.kill();
