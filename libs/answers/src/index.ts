@@ -5,6 +5,7 @@ export * from './lookup/lead';
 export * from './lookup/look-up';
 export * from './lookup/look-up-many';
 export * from './lookup/lookup-request';
+export * from './lookup/mappings';
 export * from './lookup/port-timeline';
 export { understood } from './lookup/understood';
 export * from './lookup/warnings';

@@ -6,40 +6,20 @@ import { SETTINGS, type Settings } from '#libs/config';
 import {
   DeviceList,
   GivenAnswers,
-  halvesJoining,
   noteUnreadable,
-  natRulesAt,
-  portBlocksAt,
   reading,
-  recordsAt,
-  rowsRelatedTo,
   setAsideCount,
   SiteSettingsStore,
-  withSessionEnds,
 } from '#libs/database';
 import {
   askedWindow,
-  BLOCK_LINGERS,
-  blockMappings,
-  type Clocks,
-  connectionMapping,
   type ConnectionRecord,
-  hasPublicSide,
-  Holders,
   InvalidInput,
-  isComplete,
   iso,
-  isPairedByOrder,
-  isPrivateAddress,
-  judge,
   type Judgement,
-  type Mapping,
   messageOf,
-  missedAllocation,
   namesNobody,
   type Question,
-  reconcileConnections,
-  ruleMappings,
   SECOND,
   StorageUnavailable,
 } from '#libs/domain';
@@ -47,16 +27,13 @@ import { LiveRecords } from '#libs/live-state';
 import { Backlog, type BacklogState } from '#libs/queue';
 import { warnOccasionally } from '#libs/telemetry';
 import { checkCoverage } from '../coverage/check-coverage';
-import { StoredSurroundings } from '../stored-surroundings';
 import { type Answer, presentCandidate } from './answer';
 import { checkClocks } from './clock-checks';
 import { type LookupRequest, readLookupRequest } from './lookup-request';
+import { gatherMappings, judgeMappings, MOST_RECORDS } from './mappings';
 import { storageGaps } from './storage-gaps';
 import { coversAllOf, understood } from './understood';
 import { type Circumstances, isIncomplete, warningsFor } from './warnings';
-
-/** From each store. Only a look-up with no port comes near it. */
-export const MOST_RECORDS = 20_000;
 
 /** Who held this public address and port at this time? A command, because the answer is kept. */
 export class LookUp extends Command<Answer> {
@@ -162,68 +139,6 @@ export class LookUpHandler implements ICommandHandler<LookUp> {
       return [null, []];
     }
   }
-}
-
-/** Every mapping of the address that may cover the moment, with halves from both stores joined, in true time. */
-export async function gatherMappings(
-  manager: EntityManager,
-  clocks: Clocks,
-  question: Question,
-  live: ConnectionRecord[],
-): Promise<{ mappings: Mapping[]; truncated: boolean }> {
-  const { ip, port } = question;
-  const asked = askedWindow(question);
-  // A logged end stands for the whole of its second.
-  const window = { from: asked.from - SECOND, to: asked.to };
-  const reads: ConnectionRecord[][] = [];
-  for (const range of clocks.stampedRanges(window))
-    reads.push(await recordsAt(manager, question, range, MOST_RECORDS));
-  const stored = reads.flat();
-  const loose = [...live, ...stored].filter((record) => !isComplete(record) || isPairedByOrder(record));
-  const halves = (await halvesJoining(manager, loose)).map(({ record }) => record);
-  const related = await rowsRelatedTo(manager, [...loose, ...halves]);
-  const connections = reconcileConnections([...live, ...stored, ...halves, ...related]).filter(hasPublicSide);
-  const stamped = clocks.stampedSpan(window);
-  const blocks = blockMappings(await portBlocksAt(manager, ip, port, stamped));
-  const rules = await natRulesAt(manager, 'public', asked, ip);
-  const mappings = [
-    ...connections.map(connectionMapping),
-    ...(await withSessionEnds(manager, blocks, stamped)),
-    ...rules.flatMap((rule) => ruleMappings(rule, question, asked)),
-  ].flatMap((mapping) => clocks.mappings(mapping));
-  return {
-    mappings: mappings.filter(
-      (mapping) => mapping.publicIp === ip && (mapping.seen.from <= window.to || missedAllocation(mapping)),
-    ),
-    truncated: [live, ...reads].some(({ length }) => length >= MOST_RECORDS),
-  };
-}
-
-export async function judgeMappings(
-  manager: EntityManager,
-  devices: DeviceList,
-  question: Question,
-  mappings: Mapping[],
-): Promise<Judgement> {
-  const window = askedWindow(question);
-  const surroundings = await StoredSurroundings.load(manager, devices, [
-    { network: question.ip, ...window },
-    // A rule may be years old, and only its holders at the moment matter.
-    ...mappings.map(({ privateIp, seen, rule }) => ({
-      network: privateIp,
-      from: rule ? window.from : Math.min(seen.from, window.from),
-      to: window.to,
-    })),
-    ...mappings.filter(missedAllocation).map(({ privateIp, seen }) => ({
-      network: privateIp,
-      from: seen.from - BLOCK_LINGERS,
-      to: seen.from,
-    })),
-  ]);
-  const takers = await surroundings.takers(manager, mappings, window.from);
-  // Any network may use a private address, so one in a request says nothing about our subscribers.
-  const ownHolders = isPrivateAddress(question.ip) ? new Holders([]) : surroundings.holdersAnywhere();
-  return judge(question, [...mappings, ...takers], surroundings, ownHolders);
 }
 
 /** An answer from part of the evidence, or from a clock known to be off, is never certain. */

@@ -12,7 +12,7 @@ import {
   SECOND,
 } from '#libs/domain';
 import { LiveRecords } from '#libs/live-state';
-import { gatherMappings, judgeMappings, MOST_RECORDS } from './look-up';
+import { gatherMappings, judgeMappings, MOST_RECORDS } from './mappings';
 
 export const MOST_STRETCHES = 500;
 
