@@ -12,6 +12,7 @@ import { BulkLookups } from './bulk/bulk-lookups';
 import { BulkRows } from './bulk/bulk-rows';
 import { ConnectionWriter } from './connections/connection-writer';
 import { DestinationPolicy } from './connections/destination-policy';
+import { Customers } from './customers/customers';
 import { Destinations } from './destinations/destinations';
 import { NatRules } from './deterministic/nat-rules';
 import { ActivityLog } from './devices/activity-log';
@@ -36,6 +37,7 @@ const repositories = [
   BulkLookups,
   BulkRows,
   ConnectionWriter,
+  Customers,
   CustomFormats,
   DestinationPolicy,
   Destinations,

@@ -31,6 +31,7 @@ export { recordsOfQuarters } from './connections/records-by-end';
 export * from './connections/related-records';
 export { begunIn } from './connections/search-archive';
 export * from './connections/search-connections';
+export * from './customers/customers';
 export * from './database.module';
 export * from './destinations/destinations';
 export * from './destinations/load-labeller';

@@ -10,6 +10,7 @@ export * from './connections/connection-record';
 export * from './connections/port-block';
 export * from './connections/record-line';
 export * from './connections/without-destination';
+export * from './customers/customer';
 export * from './destinations/destination';
 export * from './destinations/port-ranges';
 export * from './destinations/read-destination';

@@ -4,9 +4,7 @@ import type { Answer } from '#libs/answers';
 import { type BulkLookup, type BulkRow, BulkRows } from '#libs/database';
 import { iso, messageOf } from '#libs/domain';
 import { warnOccasionally } from '#libs/telemetry';
-import { CsvFile } from '../exports/files/csv-file';
-import { type Format, FORMATS } from '../exports/files/table';
-import { XlsxFile } from '../exports/files/xlsx-file';
+import { type Format, FORMATS, writerOf } from '#libs/table-files';
 import { presentPage } from '../http/paging';
 import { type BulkItem, type BulkResult, presentBulk, type RowPaging } from './bulk.dto';
 import { cellsOf, layoutOf, notesOf } from './result-table';
@@ -67,7 +65,7 @@ export class BulkResults {
   }
 
   private async write(bulk: BulkLookup, format: Format, output: PassThrough): Promise<void> {
-    const file = new (format === 'csv' ? CsvFile : XlsxFile)(output, layoutOf(bulk));
+    const file = new (await writerOf(format))(output, layoutOf(bulk));
     for await (const rows of this.pages(bulk, 0)) await file.add(rows.map((row) => cellsOf(bulk, row)));
     await file.finish(notesOf(bulk));
   }

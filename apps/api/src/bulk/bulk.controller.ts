@@ -19,9 +19,9 @@ import {
   ApiTags,
 } from '@nestjs/swagger';
 import { type BulkLookup, BulkLookups } from '#libs/database';
+import { FORMATS } from '#libs/table-files';
 import { Caller, type Principal, Requires } from '../access/rules';
 import { AuditedChange, AuditedRead, type AuditOptions } from '../audit/audited';
-import { FORMATS } from '../exports/files/table';
 import { ClientLeaves } from '../http/client-leaves';
 import { presentPage } from '../http/paging';
 import { found, Uuid } from '../http/path-id';

@@ -10,7 +10,7 @@ import {
   type RequestPlaces,
 } from '#libs/requests';
 import { LAST_ROW, MOST_COLUMNS } from '#libs/spreadsheets';
-import { type Format, FORMATS } from '../exports/files/table';
+import { type Format, FORMATS } from '#libs/table-files';
 import { dto } from '../http/dto';
 import { LARGEST_PAGE, listOf, pagingFields } from '../http/paging';
 import { spreadsheetFields } from '../http/upload';

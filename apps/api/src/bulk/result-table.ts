@@ -2,7 +2,7 @@ import type { Answer } from '#libs/answers';
 import type { BulkLookup, BulkRow } from '#libs/database';
 import { iso } from '#libs/domain';
 import { TWELVE_HOUR_WARNING } from '#libs/requests';
-import type { Cell, Layout, Note } from '../exports/files/table';
+import type { Cell, Layout, Note } from '#libs/table-files';
 
 /** The most that Excel's cell holds. */
 const LONGEST_CELL = 32_767;

@@ -2,10 +2,10 @@ import type { ReadStream } from 'node:fs';
 import { ConflictException, GoneException, StreamableFile } from '@nestjs/common';
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
 import type { ExportRecord } from '#libs/database';
+import { type Format, FORMATS } from '#libs/table-files';
 import { type Principal, requireHeld } from '../access/principal';
 import { ExportStore } from './export-store';
 import { fileNameOf, hasExpired } from './exports.dto';
-import { type Format, FORMATS } from './files/table';
 import { kindNamed } from './kinds/kinds';
 
 export class Download extends StreamableFile {

@@ -21,6 +21,7 @@ import {
 } from '@nestjs/swagger';
 import type { Response } from 'express';
 import { afterCommit, Exports } from '#libs/database';
+import { FORMATS } from '#libs/table-files';
 import { requireHeld } from '../access/principal';
 import { Caller, type Principal, Requires, RequiresAny } from '../access/rules';
 import { AuditedChange, AuditedRead } from '../audit/audited';
@@ -37,7 +38,6 @@ import {
   NewExport,
   presentExport,
 } from './exports.dto';
-import { FORMATS } from './files/table';
 import { FindExport } from './find-export';
 import { KIND_NAMES, KINDS } from './kinds/kinds';
 import { StartExport } from './start-export';

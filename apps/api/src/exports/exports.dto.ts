@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { ExportRecord } from '#libs/database';
 import { iso, isoOrNull, readText, readTimeZone } from '#libs/domain';
+import { type Format, FORMATS } from '#libs/table-files';
 import { dto } from '../http/dto';
 import { listOf, pagingFields } from '../http/paging';
 import { instant, readBy } from '../http/validation';
-import { type Format, FORMATS } from './files/table';
 import { KIND_NAMES, type KindName } from './kinds/kinds';
 
 const kind = z.enum(KIND_NAMES);

@@ -2,7 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { parseNetwork } from '#libs/domain';
 import { changing, managerOf } from '../sql/changing';
-import { type Columns, insert, numberOrNull, type Parameters, run, type Timestamp } from '../sql/parameters';
+import {
+  type Columns,
+  numberOrNull,
+  type Parameters,
+  replaceOrAdd,
+  run,
+  type Timestamp,
+} from '../sql/parameters';
 import { lock } from '../sql/transactions';
 
 /** An address or a network that an operator says was a subscriber's, as on a leased line. */
@@ -68,22 +75,8 @@ export class StaticAssignments {
   /** Those with an id are replaced. Returns the ids of the others. */
   save(assignments: readonly Saved[]): Promise<number[]> {
     return changing(this.database, async (manager) => {
-      const known = assignments.filter(({ id }) => id !== undefined);
-      const fresh = assignments.filter(({ id }) => id === undefined);
-      const settings = Object.keys(COLUMNS).map((name) => `${name} = given.${name}`);
-      await run(
-        manager,
-        (p) => `UPDATE static_assignments a SET ${settings.join(', ')}
-          FROM ${p.table('given', { ...COLUMNS, id: ['integer', ({ id }) => id] }, known)} WHERE a.id = given.id`,
-      );
-      const added = await insert<Saved, { id: number }>(
-        manager,
-        'static_assignments',
-        COLUMNS,
-        fresh,
-        'RETURNING id',
-      );
-      const ids = [...known, ...added].map(({ id }) => id);
+      const added = await replaceOrAdd(manager, 'static_assignments', COLUMNS, assignments);
+      const ids = [...assignments.flatMap(({ id }) => id ?? []), ...added];
       await manager.query(
         `WITH saved AS (SELECT * FROM static_assignments WHERE id = ANY($1)),
            outdated AS (DELETE FROM address_intervals WHERE session_ref IN (SELECT ref FROM saved))
@@ -91,7 +84,7 @@ export class StaticAssignments {
          SELECT ref, since, since, -realm_id, network, tstzrange(since, until, '[]'), username FROM saved`,
         [ids],
       );
-      return added.map(({ id }) => id);
+      return added;
     });
   }
 

@@ -69,3 +69,22 @@ export async function insert<Row, Returned = unknown>(
       `INSERT INTO ${table} (${Object.keys(columns).join(', ')}) SELECT * FROM ${p.table('new_row', columns, rows)} ${tail}`,
   );
 }
+
+/** Rows with an id replace the stored ones, and the others are added. Returns the ids of those. */
+export async function replaceOrAdd<Row extends { id?: number }>(
+  manager: EntityManager,
+  table: string,
+  columns: Columns<Row>,
+  rows: readonly Row[],
+): Promise<number[]> {
+  const known = rows.filter(({ id }) => id !== undefined);
+  const fresh = rows.filter(({ id }) => id === undefined);
+  const settings = Object.keys(columns).map((name) => `${name} = given.${name}`);
+  await run(
+    manager,
+    (p) => `UPDATE ${table} stored SET ${settings.join(', ')}
+      FROM ${p.table<Row>('given', { ...columns, id: ['integer', ({ id }) => id] }, known)} WHERE stored.id = given.id`,
+  );
+  const added = await insert<Row, { id: number }>(manager, table, columns, fresh, 'RETURNING id');
+  return added.map(({ id }) => id);
+}

@@ -6,6 +6,8 @@ const LOCKS = {
   schema: 0x48420001,
   devices: 0x48420002,
   assignments: 0x48421300,
+  customers: 0x48422100,
+  exportLayouts: 0x48422101,
   natRules: 0x48421400,
   halves: 0x48420003,
   rollups: 0x48420909,

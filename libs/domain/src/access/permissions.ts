@@ -8,6 +8,7 @@ export const PERMISSIONS = {
   'dashboard.read': { area: 'Dashboard', description: 'See usage summaries, top subscribers included' },
   'exports.run': { area: 'Export', description: 'Export what one may see, and download it' },
   'exports.manage': { area: 'Export', description: "List, download and delete other users' exports" },
+  'layouts.manage': { area: 'Export', description: 'Add, change and delete export layouts' },
   'destinations.read': { area: 'Destinations', description: 'See the named destinations' },
   'destinations.manage': { area: 'Destinations', description: 'Add, import, change and delete them' },
   'devices.read': { area: 'Devices', description: 'See the devices and samples of their bad input' },
@@ -20,6 +21,14 @@ export const PERMISSIONS = {
   'assignments.manage': {
     area: 'Subscribers',
     description: 'See, add, import, change and delete static assignments',
+  },
+  'customers.read': {
+    area: 'Customers',
+    description: "See and export customers' names, addresses and contact details",
+  },
+  'customers.manage': {
+    area: 'Customers',
+    description: 'Add, import, change and delete them, if one may see them',
   },
   'accounting.submit': {
     area: 'Subscribers',

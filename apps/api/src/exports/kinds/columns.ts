@@ -1,5 +1,5 @@
 import { InvalidInput } from '#libs/domain';
-import type { Cell, Column } from '../files/table';
+import type { Cell, Column } from '#libs/table-files';
 
 type Heading = string | { time: string };
 

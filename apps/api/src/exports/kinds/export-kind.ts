@@ -3,8 +3,8 @@ import type { EntityManager } from 'typeorm';
 import type { z } from 'zod';
 import type { Page, Position } from '#libs/database';
 import { InvalidInput, type Permission } from '#libs/domain';
+import type { Column, Note } from '#libs/table-files';
 import { invalidInput } from '../../http/validation';
-import type { Column, Note } from '../files/table';
 
 /** As the query string of the search would have it. */
 export type Filter = Record<string, string>;

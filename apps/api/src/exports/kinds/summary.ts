@@ -7,8 +7,8 @@ import {
   TabulateSummary,
 } from '#libs/answers';
 import { iso } from '#libs/domain';
+import type { Note } from '#libs/table-files';
 import { summaryFilter } from '../../summaries/summary-filter.dto';
-import type { Note } from '../files/table';
 import { PAGE_SECONDS } from '../limits';
 import { type ExportKind, readFilter } from './export-kind';
 

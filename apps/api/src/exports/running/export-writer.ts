@@ -1,26 +1,18 @@
 import { createHash } from 'node:crypto';
 import { statfs } from 'node:fs/promises';
-import type { Writable } from 'node:stream';
 import { Inject, Injectable } from '@nestjs/common';
 import { QueryBus } from '@nestjs/cqrs';
 import { SETTINGS, type Settings } from '#libs/config';
 import type { ExportProgress, ExportRecord } from '#libs/database';
 import { iso, SECOND } from '#libs/domain';
+import { type Format, type Note, writerOf } from '#libs/table-files';
 import { ExportStore } from '../export-store';
-import type { Layout, Note, TableFile } from '../files/table';
 import { cellsOf, chosenColumns } from '../kinds/columns';
 import { kindNamed } from '../kinds/kinds';
 import { DISK_RESERVE_MIB } from '../limits';
 import type { WrittenFile } from './export-process';
 
 const MIB = 2 ** 20;
-
-/** Loaded when needed: exceljs alone takes longer to load than a small CSV takes to write. */
-async function fileClass(format: string): Promise<new (output: Writable, layout: Layout) => TableFile> {
-  return format === 'csv'
-    ? (await import('../files/csv-file.js')).CsvFile
-    : (await import('../files/xlsx-file.js')).XlsxFile;
-}
 
 const notesOn = (record: ExportRecord, rows: number): Note[] => [
   ['Export', record.id],
@@ -50,7 +42,7 @@ export class ExportWriter {
     const prepared = kindNamed(record.kind).prepare(record.filter, timeZone);
     const columns = chosenColumns(prepared.columns, record.columns);
     const source = await prepared.read(this.queries);
-    const File = await fileClass(record.format);
+    const File = await writerOf(record.format as Format);
     const output = (await this.store.create(record)).createWriteStream({ flush: true });
     const file = new File(output, { title: source.title, columns, timeZone });
     let rows = 0;
