@@ -1,5 +1,5 @@
 // One real PostgreSQL and one real Redis for the whole run, started the way `hummingbird up` starts them.
-const { chmodSync, mkdtempSync } = require('node:fs');
+const { chmodSync, mkdirSync, mkdtempSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const path = require('node:path');
 
@@ -22,4 +22,9 @@ module.exports = async () => {
     globalThis.testServers.running.push(server);
     process.env[name] = url;
   }
+
+  process.env.TEST_CODE_CACHE = path.join(directory, 'code');
+  mkdirSync(process.env.TEST_CODE_CACHE);
+  const preload = JSON.stringify(require.resolve('./code-cache'));
+  process.env.NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ''} --require ${preload}`;
 };
