@@ -16,6 +16,7 @@ import { Archive1798156800016 } from './1798156800016-archive';
 import { OtherRoads1798156800013 } from './1798156800013-other-roads';
 import { DeterministicNat1798156800014 } from './1798156800014-deterministic-nat';
 import { BulkLookups1798156800019 } from './1798156800019-bulk-lookups';
+import { Cases1798156800020 } from './1798156800020-cases';
 import { CustomersAndReports1798156800021 } from './1798156800021-customers-and-reports';
 
 /** Oldest first. A released migration is never edited. */
@@ -38,5 +39,6 @@ export const MIGRATIONS = [
   RedisChecks1798156800017,
   PublicAddresses1798156800018,
   BulkLookups1798156800019,
+  Cases1798156800020,
   CustomersAndReports1798156800021,
 ];

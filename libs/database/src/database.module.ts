@@ -10,6 +10,12 @@ import { Users } from './access/users';
 import { AuditTrail } from './audit/audit-trail';
 import { BulkLookups } from './bulk/bulk-lookups';
 import { BulkRows } from './bulk/bulk-rows';
+import { AnswerChanges } from './cases/answer-changes';
+import { Cases } from './cases/cases';
+import { CheckRounds } from './cases/check-rounds';
+import { IssuedReports } from './cases/issued-reports';
+import { KeptAnswers } from './cases/kept-answers';
+import { SigningKeys } from './cases/signing-keys';
 import { ConnectionWriter } from './connections/connection-writer';
 import { DestinationPolicy } from './connections/destination-policy';
 import { Customers } from './customers/customers';
@@ -32,10 +38,13 @@ import { Volumes } from './storage/volumes';
 
 const repositories = [
   ActivityLog,
+  AnswerChanges,
   ApiKeys,
   AuditTrail,
   BulkLookups,
   BulkRows,
+  Cases,
+  CheckRounds,
   ConnectionWriter,
   Customers,
   CustomFormats,
@@ -45,6 +54,8 @@ const repositories = [
   Devices,
   Exports,
   GivenAnswers,
+  IssuedReports,
+  KeptAnswers,
   LegalHolds,
   MaintenanceRuns,
   NatRules,
@@ -52,6 +63,7 @@ const repositories = [
   SavedSearches,
   SessionWriter,
   SignInFailures,
+  SigningKeys,
   SignIns,
   SiteSettingsStore,
   StaticAssignments,

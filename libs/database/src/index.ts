@@ -11,6 +11,13 @@ export * from './audit/search-audit';
 export * from './audit/verify-audit';
 export * from './bulk/bulk-lookups';
 export * from './bulk/bulk-rows';
+export * from './cases/answer-changes';
+export * from './cases/cases';
+export * from './cases/check-rounds';
+export * from './cases/issued-reports';
+export * from './cases/kept-answers';
+export * from './cases/reference-rule';
+export * from './cases/signing-keys';
 export {
   ARCHIVED_ROW,
   daysWithinReach,

@@ -1,6 +1,15 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
-import { afterCommit, type BulkLookup, BulkLookups, BulkRows } from '#libs/database';
+import { DataSource } from 'typeorm';
+import {
+  afterCommit,
+  type BulkLookup,
+  BulkLookups,
+  BulkRows,
+  checkReference,
+  managerOf,
+  SiteSettingsStore,
+} from '#libs/database';
 import { readRequestFile, type RequestFileOptions } from '#libs/requests';
 import type { Principal } from '../access/principal';
 import { found } from '../http/path-id';
@@ -24,6 +33,8 @@ export class StartBulk extends Command<BulkLookup> {
 @CommandHandler(StartBulk)
 export class StartBulkHandler implements ICommandHandler<StartBulk> {
   constructor(
+    private readonly database: DataSource,
+    private readonly settings: SiteSettingsStore,
     private readonly bulks: BulkLookups,
     private readonly rows: BulkRows,
     private readonly runner: BulkRunner,
@@ -36,6 +47,10 @@ export class StartBulkHandler implements ICommandHandler<StartBulk> {
       await this.rows.add(id, stored, rows);
       stored += rows.length;
     });
+    const { reference, places } = file.reading;
+    // Where each row has its own, a row that lacks one gets its own error.
+    if (reference !== undefined || places.reference === undefined)
+      await checkReference(managerOf(this.database), (await this.settings.current()).cases, reference);
     // Only now, as it locks the user's row, and reading a file can take a while.
     if ((await this.bulks.unfinishedOf(userId)) >= UNFINISHED_PER_USER) {
       throw new Refusal(

@@ -1,6 +1,13 @@
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { DataSource } from 'typeorm';
-import { afterCommit, type ExportRecord, Exports, managerOf, SiteSettingsStore } from '#libs/database';
+import {
+  afterCommit,
+  checkReference,
+  type ExportRecord,
+  Exports,
+  managerOf,
+  SiteSettingsStore,
+} from '#libs/database';
 import { InvalidInput } from '#libs/domain';
 import { type Principal, requireHeld } from '../access/principal';
 import { Refusal } from '../http/refusal';
@@ -47,6 +54,7 @@ export class StartExportHandler implements ICommandHandler<StartExport> {
 
     const { userId, username } = caller;
     const reference = order.reference ?? filter.reference ?? null;
+    await checkReference(managerOf(this.database), (await this.settings.current()).cases, reference);
     const record = await this.records.add(
       { ...order, userId, username, filter, timeZone, reference },
       UNFINISHED_PER_USER,

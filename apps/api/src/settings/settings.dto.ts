@@ -45,6 +45,13 @@ const filters = z.strictObject({
   }),
 });
 
+const cases = z.strictObject({
+  requireReference: z.boolean().meta({ description: 'Of every look-up and export.', example: false }),
+  requireOpenCase: z.boolean().meta({ description: 'They must name a case that is open.', example: false }),
+  recheckSeconds: between(1, 86_400, "The least time between two checks of an open case's answers.", 30),
+  watchClosedDays: between(0, 36_500, "For so long a closed case's answers are still checked.", 90),
+});
+
 const signIn = z.strictObject({
   idleMinutes: between(1, 10_080, 'A sign-in ends after so long unused.', 60),
   lifetimeHours: between(1, 720, 'And after so long in any case.', 12),
@@ -78,6 +85,7 @@ export class SettingsChange extends dto(
     .strictObject({
       ...values,
       filters: filters.partial(),
+      cases: cases.partial(),
       signIn: signIn.partial(),
       archive: archive.partial(),
       retention: retention.partial(),
@@ -85,7 +93,9 @@ export class SettingsChange extends dto(
     .partial(),
 ) {}
 
-export class CurrentSettings extends dto(z.object({ ...values, filters, signIn, archive, retention })) {}
+export class CurrentSettings extends dto(
+  z.object({ ...values, filters, cases, signIn, archive, retention }),
+) {}
 
 export class FilterDefaults extends dto(
   z.object({ ports: z.array(z.int()).meta({ example: [53] }), patterns: z.array(z.string()) }),

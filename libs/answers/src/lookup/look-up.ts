@@ -4,6 +4,7 @@ import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { DataSource, type EntityManager } from 'typeorm';
 import { SETTINGS, type Settings } from '#libs/config';
 import {
+  checkReference,
   DeviceList,
   GivenAnswers,
   noteUnreadable,
@@ -69,10 +70,14 @@ export class LookUpHandler implements ICommandHandler<LookUp> {
     return answered.answer;
   }
 
-  /** Does what must come before the snapshot, and gives what is to be done in it. */
-  async begin(request: LookupRequest): Promise<(manager: EntityManager) => Promise<Answered>> {
-    const { toleranceSeconds, storeDestinations, filters } = await this.settings.recent();
+  /** Does what must come before the snapshot, and gives what is to be done in it. A check gives no answer out. */
+  async begin(
+    request: LookupRequest,
+    { isCheck = false } = {},
+  ): Promise<(manager: EntityManager) => Promise<Answered>> {
+    const { toleranceSeconds, storeDestinations, filters, cases } = await this.settings.recent();
     const { question, when, reference } = readLookupRequest(request, toleranceSeconds);
+    if (!isCheck) await checkReference(this.database.manager, cases, reference);
     // Redis first: records only ever move from there to PostgreSQL, so none can slip between the two reads.
     const [backlog, live] = await this.readLive(question);
     return async (manager) => {

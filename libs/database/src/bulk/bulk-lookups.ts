@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import type { Verdict } from '#libs/domain';
 import type { RequestFile } from '#libs/requests';
+import { carries } from '../cases/cases';
 import { changing, managerOf } from '../sql/changing';
 import { type Page, pageOf, type Position } from '../sql/page';
 import { numberOrNull, type Parameters, run, type Timestamp } from '../sql/parameters';
@@ -55,8 +56,8 @@ export class BulkLookups {
     file,
   }: Pick<BulkLookup, 'id' | 'userId' | 'username' | 'file'>): Promise<unknown> {
     return managerOf(this.database).query(
-      'INSERT INTO bulk_lookups (id, user_id, username, file, row_count) VALUES ($1, $2, $3, $4, $5)',
-      [id, userId, username, JSON.stringify(file), file.rows],
+      'INSERT INTO bulk_lookups (id, user_id, username, file, row_count, reference) VALUES ($1, $2, $3, $4, $5, $6)',
+      [id, userId, username, JSON.stringify(file), file.rows, file.reading.reference ?? null],
     );
   }
 
@@ -73,6 +74,11 @@ export class BulkLookups {
       return `user_id = ${p.add(userId, 'integer')} AND ${page} ORDER BY created_at DESC, id DESC LIMIT ${limit + 1}`;
     });
     return pageOf(found, limit, ({ createdAt, id }) => ({ at: createdAt, tie: id }));
+  }
+
+  /** Latest first. */
+  ofCase(reference: string): Promise<BulkLookup[]> {
+    return this.select((p) => `${carries(p, reference)} ORDER BY created_at DESC, id DESC`);
   }
 
   /** The one that has waited longest for a turn, so that a small file does not wait for a large one to end. */

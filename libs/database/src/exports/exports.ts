@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { type Page, pageOf, type Position } from '../sql/page';
 import { type Parameters, run } from '../sql/parameters';
+import { carries } from '../cases/cases';
 import { changing, managerOf } from '../sql/changing';
 import {
   EXPORT_ROW,
@@ -122,6 +123,11 @@ export class Exports {
 
   remove(id: string): Promise<ExportRecord | null> {
     return this.change((p) => `DELETE FROM exports WHERE ${withId(p, id)}`);
+  }
+
+  /** Latest first. */
+  ofCase(reference: string): Promise<ExportRecord[]> {
+    return this.select((p) => `${carries(p, reference)} ORDER BY created_at DESC, id DESC`);
   }
 
   private async select(where: (p: Parameters) => string): Promise<ExportRecord[]> {

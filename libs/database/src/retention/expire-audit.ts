@@ -36,7 +36,28 @@ export async function expireAudit(
       await inside.query('DELETE FROM audit_entries WHERE id <= $1', [last.id]);
     });
   }
-  await deleteWhere(expiry, 'bulk_lookups', `c.created_at < '${before}'`);
-  await deleteWhere(expiry, 'lookups', `c.asked_at < '${before}'`);
+  await expireAnswers(expiry, `'${before}'`);
   return entries;
+}
+
+const inNoCase = (reference: string): string =>
+  `NOT EXISTS (SELECT FROM cases k WHERE case_key(k.reference) = case_key(${reference}))`;
+
+/** A case keeps what it gathers. Its own period begins when it is closed and nothing more happens in it. */
+async function expireAnswers(expiry: Expiry, before: string): Promise<void> {
+  await deleteWhere(
+    expiry,
+    'cases',
+    `c.closed_at < ${before}
+      AND NOT EXISTS (SELECT FROM legal_holds WHERE case_key(reference) = case_key(c.reference) AND released_at IS NULL)
+      AND NOT EXISTS (SELECT FROM answer_changes WHERE case_id = c.id AND coalesce(reviewed_at, 'infinity') >= ${before})
+      AND NOT EXISTS (SELECT FROM evidence_reports WHERE case_id = c.id AND issued_at >= ${before})`,
+  );
+  await deleteWhere(expiry, 'bulk_lookups', `c.created_at < ${before} AND ${inNoCase('c.reference')}`);
+  await deleteWhere(
+    expiry,
+    'lookups',
+    `c.asked_at < ${before} AND ${inNoCase('c.reference')}
+      AND NOT EXISTS (SELECT FROM evidence_reports WHERE lookup_id = c.id AND issued_at >= ${before})`,
+  );
 }

@@ -29,10 +29,12 @@ const FIELDS = `id, lower(during) AS "from", upper(during) AS "to", username, re
 export class LegalHolds {
   constructor(private readonly database: DataSource) {}
 
-  /** Those in force first, then the latest. */
-  list(): Promise<LegalHold[]> {
+  /** All, or those of one case. Those in force first, then the latest. */
+  list(reference: string | null = null): Promise<LegalHold[]> {
     return managerOf(this.database).query(
-      `SELECT ${FIELDS} FROM legal_holds ORDER BY released_at IS NOT NULL, id DESC`,
+      `SELECT ${FIELDS} FROM legal_holds WHERE $1::text IS NULL OR case_key(reference) = case_key($1)
+       ORDER BY released_at IS NOT NULL, id DESC`,
+      [reference],
     );
   }
 

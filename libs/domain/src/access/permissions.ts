@@ -1,6 +1,12 @@
 /** Every permission, by its stored name. A role editor shows the area and the description. */
 export const PERMISSIONS = {
   'lookups.run': { area: 'Look-up', description: 'Ask who held a public address and port' },
+  'cases.read': {
+    area: 'Cases',
+    description: "See the cases with all that they gather, other users' answers included",
+  },
+  'cases.manage': { area: 'Cases', description: 'Open, change and close them, and review changed answers' },
+  'evidence.issue': { area: 'Cases', description: 'Issue and download signed reports of answers' },
   'search.run': {
     area: 'Search',
     description: "Search connections and sessions, and open a subscriber's page",

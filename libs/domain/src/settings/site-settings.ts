@@ -8,6 +8,15 @@ export interface SignInPolicy {
   lockoutMinutes: number;
 }
 
+export interface CasePolicy {
+  requireReference: boolean;
+  /** The reference must also be that of an open case. */
+  requireOpenCase: boolean;
+  /** The least time between two checks of an open case's answers. */
+  recheckSeconds: number;
+  watchClosedDays: number;
+}
+
 /** In days. Null keeps for ever. */
 export type Retention = Record<
   'connectionsDays' | 'sessionsDays' | 'rollupsDays' | 'auditDays',
@@ -22,6 +31,7 @@ export interface SiteSettings {
   storeDestinations: boolean;
   /** Null follows the environment. */
   filters: { ports: number[] | null; patterns: string[] | null };
+  cases: CasePolicy;
   signIn: SignInPolicy;
   archive: { hotDays: number };
   retention: Retention;
@@ -33,6 +43,7 @@ export const DEFAULT_SITE_SETTINGS: Readonly<SiteSettings> = {
   toleranceSeconds: 5,
   storeDestinations: true,
   filters: { ports: null, patterns: null },
+  cases: { requireReference: false, requireOpenCase: false, recheckSeconds: 30, watchClosedDays: 90 },
   signIn: {
     idleMinutes: 60,
     lifetimeHours: 12,

@@ -60,6 +60,36 @@ export const SETTING_GROUPS: SettingGroup[] = [
     ],
   },
   {
+    heading: 'Cases',
+    about: 'What a look-up or an export must name, and how the answers of a case are watched.',
+    settings: [
+      {
+        path: 'cases.requireReference',
+        label: 'Require a case reference',
+        hint: 'For look-ups, files of requests, leads and exports.',
+        input: 'switch',
+      },
+      {
+        path: 'cases.requireOpenCase',
+        label: 'Require an open case',
+        hint: 'They must name a case that has been opened, and not closed.',
+        input: 'switch',
+      },
+      {
+        path: 'cases.recheckSeconds',
+        label: 'Check answers again after',
+        hint: 'Seconds, at the least. A case is flagged when an answer has changed.',
+        input: 'number',
+      },
+      {
+        path: 'cases.watchClosedDays',
+        label: 'Watch closed cases for',
+        hint: 'Days after closing.',
+        input: 'number',
+      },
+    ],
+  },
+  {
     heading: 'What is stored',
     about: 'A change applies to new records within seconds. What is already stored stays.',
     settings: [
