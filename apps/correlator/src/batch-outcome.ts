@@ -1,7 +1,8 @@
 import { type Channel, DeviceActivity, messageOf, type SampleReason, Samples } from '#libs/domain';
 import type { Change } from '#libs/live-state';
 import type { Batch, BatchNotes, CorrelatorOutcome, SenderMessages } from '#libs/queue';
-import { isBadData } from '#libs/telemetry';
+import { countBadInput, isBadData } from '#libs/telemetry';
+import { countOutcomes } from './correlator-metrics';
 
 /** One message of a batch, and the device it came from. */
 export interface Message {
@@ -66,6 +67,8 @@ export class BatchOutcome {
     for (const [outcome, count] of Object.entries(this.counts) as [CorrelatorOutcome, number][]) {
       change.count(`${this.channel}.${outcome}`, count);
     }
+    countOutcomes(this.channel, this.counts);
+    countBadInput(this.channel, this.samples);
     const samples = [...this.batch.samples, ...this.samples.kept];
     const { id: batchId, openedAt: receivedAt } = this.batch;
     return { batchId, receivedAt, channel: this.channel, minutes: this.activity.minutes(), samples };

@@ -8,6 +8,7 @@ import { BatchQueue, Keys, type PackedBatch, QUEUE_NAME, reportRedisError, unpac
 import { log, persist } from '#libs/telemetry';
 import { partAccounting } from './accounting/accounting-lines';
 import { ApplyAccounting } from './accounting/apply-accounting';
+import { measureJob } from './correlator-metrics';
 import { ApplyNatLogs } from './nat-logs/apply-nat-logs';
 
 /** Running a batch twice changes nothing, so a dead worker's job is handed on quickly, and many times if need be. */
@@ -43,7 +44,7 @@ export class Workers implements OnApplicationBootstrap, OnModuleDestroy {
     await this.queue.retryFailed();
     const options = { ...TAKEOVER, connection: this.redis, prefix: this.keys.shard };
     this.workers = Array.from({ length: this.settings.HB_CORRELATOR_WORKERS }, () =>
-      new Worker<PackedBatch>(QUEUE_NAME, (job) => this.run(job), options)
+      new Worker<PackedBatch>(QUEUE_NAME, (job) => measureJob(job, () => this.run(job)), options)
         .on('error', reportRedisError)
         .on('failed', (job, error) =>
           log.error(

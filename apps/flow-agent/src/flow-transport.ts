@@ -9,9 +9,9 @@ import {
 } from '#libs/config';
 import { SECOND } from '#libs/domain';
 import { type DataSet, FlowDecoder, type FlowReading, flowMessage } from '#libs/flows';
-import { AgentTransport, LiveRules, Spooling, UdpListener, within } from '#libs/intake';
+import { AgentTransport, LiveRules, Spooling, UdpListener } from '#libs/intake';
 import { Counters, FlowMemory } from '#libs/queue';
-import { log, warnOccasionally } from '#libs/telemetry';
+import { log, warnOccasionally, within } from '#libs/telemetry';
 import { DecoderKeeper } from './decoder-keeper';
 
 const TURN = 100;

@@ -108,6 +108,6 @@ export function appSettings(
   return parseSettings({ ...environment, ...given }, labels);
 }
 
-/** Set for the apps that `hummingbird up` starts. Any message from it means stop. */
+/** Set for the apps that `hummingbird up` starts. It tells them when to `stop`, and asks how they fare. */
 export const SUPERVISED = 'HUMMINGBIRD_SUPERVISED';
 export type ToSupervisor = 'ready' | 'signalled';

@@ -2,7 +2,7 @@ import dgram from 'node:dgram';
 import { once } from 'node:events';
 import net from 'node:net';
 import type { Listener } from './startup-error';
-import { type Settings, USUAL_FLOW_PORT, type Variable } from './variables';
+import { type Settings, USUAL_FLOW_PORT, USUAL_METRICS_PORT, type Variable } from './variables';
 
 type ListenerName = 'http' | 'syslogUdp' | 'syslogTcp' | 'radius' | 'flow';
 
@@ -10,7 +10,7 @@ export function listenersOf(settings: Settings): Record<ListenerName, Listener> 
   const listener = (
     protocol: Listener['protocol'],
     hostSetting: 'HB_BIND' | 'HB_HTTP_HOST',
-    portSetting: Extract<Variable, `${string}_PORT`>,
+    portSetting: Exclude<Extract<Variable, `${string}_PORT`>, 'HB_METRICS_PORT'>,
   ): Listener => ({
     protocol,
     host: settings[hostSetting],
@@ -28,6 +28,15 @@ export function listenersOf(settings: Settings): Record<ListenerName, Listener> 
     radius: listener('UDP', 'HB_BIND', 'HB_RADIUS_PORT'),
     flow: listener('UDP', 'HB_BIND', 'HB_FLOW_PORT'),
   };
+}
+
+/** Where metrics and probes are served. Null if they are turned off. */
+export function metricsListener(settings: Settings): Listener | null {
+  const { HB_METRICS_HOST: host, HB_METRICS_PORT: port = USUAL_METRICS_PORT } = settings;
+  const others = Object.values(listenersOf(settings)).filter(({ protocol }) => protocol === 'TCP');
+  const givesWay = settings.HB_METRICS_PORT === undefined && others.some((other) => other.port === port);
+  if (port === 'none' || givesWay) return null;
+  return { protocol: 'TCP', host, port, hostSetting: 'HB_METRICS_HOST', portSetting: 'HB_METRICS_PORT' };
 }
 
 /**

@@ -55,6 +55,7 @@ const host = parsed(
 );
 
 export const USUAL_FLOW_PORT = 2055;
+export const USUAL_METRICS_PORT = 9464;
 
 /** Every setting, by its environment variable. `.env.example` describes them. */
 export const variables = z.object({
@@ -72,6 +73,12 @@ export const variables = z.object({
   HB_HTTP_RATE: wholeNumber(10, 1_000_000).prefault('2000'),
   HB_TRUSTED_PROXIES: networks.prefault('none'),
   HB_CORS_ORIGINS: list(parsed(parseOrigin, 'origins, such as https://portal.example.net')).prefault('none'),
+  HB_METRICS_HOST: host.prefault('127.0.0.1'),
+  HB_METRICS_PORT: z
+    .string()
+    .transform((text) => (text.trim() === 'none' ? 'none' : port.safeParse(text).data))
+    .pipe(z.union([z.literal('none'), z.number()], 'must be a whole number from 1 to 65535, or none'))
+    .optional(),
   HB_BIND: host.prefault('0.0.0.0'),
   HB_SYSLOG_PORT: port.prefault('5514'),
   HB_SYSLOG_TLS_PORT: port.prefault('6514'),

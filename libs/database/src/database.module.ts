@@ -1,6 +1,7 @@
 import { Module, type OnApplicationShutdown } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { PROCESS_NAME, serverUrl, SETTINGS, type Settings } from '#libs/config';
+import { addProbe } from '#libs/telemetry';
 import { ApiKeys } from './access/api-keys';
 import { GivenAnswers } from './access/given-answers';
 import { Roles } from './access/roles';
@@ -85,7 +86,9 @@ const repositories = [
   exports: [DataSource, ...repositories],
 })
 export class DatabaseModule implements OnApplicationShutdown {
-  constructor(private readonly database: DataSource) {}
+  constructor(private readonly database: DataSource) {
+    addProbe('postgres', () => database.query('SELECT').then(() => true));
+  }
 
   /** The last phase, after whatever stops in `onModuleDestroy` has finished its work. */
   async onApplicationShutdown(): Promise<void> {

@@ -63,6 +63,7 @@ export class RunningInstance {
       HB_SYSLOG_TLS_PORT: String(await freePort()),
       HB_RADIUS_PORT: String(await freePort()),
       HB_FLOW_PORT: String(await freePort()),
+      HB_METRICS_PORT: 'none',
       HB_RADIUS_SECRET: newSecret(),
       HB_ADMIN_PASSWORD: newSecret(),
       ...overrides,

@@ -2,12 +2,11 @@ import { type CustomTransportStrategy, Server } from '@nestjs/microservices';
 import { lastValueFrom } from 'rxjs';
 import { type Channel, type SampleReason, SECOND, type TimeRange } from '#libs/domain';
 import type { Batch, Counters } from '#libs/queue';
-import { log, warnOccasionally } from '#libs/telemetry';
+import { addProbe, expectBatches, log, warnOccasionally, within } from '#libs/telemetry';
 import { Batcher, type BatchLimits } from './batcher';
 import type { LiveRules } from './live-rules';
 import type { AgentDisk, Spooling } from './spool/spooling';
 import { Tally } from './tally';
-import { within } from './within';
 
 /** How long a message may have waited in the kernel before it was read. */
 const IN_THE_KERNEL = SECOND;
@@ -32,6 +31,8 @@ export abstract class AgentTransport extends Server implements CustomTransportSt
     super();
     this.batcher = new Batcher(channel, limits, async (batch) => this.disk?.outbox.put(batch));
     this.tally = new Tally(channel, counters);
+    addProbe('intake', () => !this.batcher.stalled);
+    expectBatches(channel);
   }
 
   protected abstract openSockets(): Promise<void>;

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type Channel, floorTo, type Loss, MINUTE, type SampleReason, Samples, SECOND } from '#libs/domain';
 import type { Batch, SenderMessages } from '#libs/queue';
-import { persist } from '#libs/telemetry';
+import { countBadInput, measureBatch, persist } from '#libs/telemetry';
 
 export interface BatchLimits {
   messages: number;
@@ -150,7 +150,10 @@ export class Batcher {
       };
       this.deliveryBegan = Date.now();
       this.onItsWay = next;
-      await persist('queue a batch', () => this.deliver(batch));
+      countBadInput(this.channel, samples);
+      await measureBatch(this.channel, next.messages, openedAt, () =>
+        persist('queue a batch', () => this.deliver(batch)),
+      );
       this.bytes -= next.bytes;
       for (const done of next.whenQueued) done();
       if (!this.busy) for (const resume of this.waitingForRoom.splice(0)) resume();

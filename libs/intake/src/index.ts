@@ -9,4 +9,3 @@ export * from './start-agent';
 export * from './tally';
 export * from './udp-listener';
 export * from './until-quiet';
-export * from './within';

@@ -1,12 +1,15 @@
 import type { Channel } from '#libs/domain';
 import { type AgentOutcome, type CounterName, type Counters, UNKNOWN_SENDERS_KEPT } from '#libs/queue';
 import { persist, Repeater, warnOccasionally } from '#libs/telemetry';
+import { reportCounts } from './agent-metrics';
 
 const REPORT_EVERY = 200;
 
 /** An agent's counters. A message is counted once, when its fate is known, so the totals always add up. */
 export class Tally {
   private counts = new Map<CounterName, number>();
+  /** Since the start, without those that are still in `counts`. */
+  private earlier = new Map<CounterName, number>();
   private unknown = new Map<string, number>();
   private serial = 0;
   private readonly reports = new Repeater('report counters', REPORT_EVERY, () => this.report());
@@ -14,7 +17,9 @@ export class Tally {
   constructor(
     private readonly channel: Channel,
     private readonly counters: Counters,
-  ) {}
+  ) {
+    reportCounts(channel, () => this.totals());
+  }
 
   queued(howMany: number): void {
     this.add(`${this.channel}.queued`, howMany);
@@ -48,6 +53,12 @@ export class Tally {
     if (howMany > 0) this.counts.set(name, (this.counts.get(name) ?? 0) + howMany);
   }
 
+  private totals(): Map<CounterName, number> {
+    const totals = new Map(this.earlier);
+    for (const [name, count] of this.counts) totals.set(name, (totals.get(name) ?? 0) + count);
+    return totals;
+  }
+
   private async report(): Promise<void> {
     if (this.counts.size === 0) return;
     const unknownSenders = [...this.unknown].map(([address, lastSeen]) => ({
@@ -56,6 +67,7 @@ export class Tally {
       lastSeen,
     }));
     const [serial, report] = [++this.serial, { counts: this.counts, unknownSenders }];
+    this.earlier = this.totals();
     this.counts = new Map();
     this.unknown = new Map();
     await persist('report counters', () => this.counters.report(serial, report));

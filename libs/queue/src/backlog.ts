@@ -16,6 +16,8 @@ export interface BacklogState {
   failed: number;
   /** When the longest-waiting batch entered its stage. */
   since: number | null;
+  /** The same for each stage; Infinity where nothing waits. */
+  oldest: Record<'spool' | 'queue' | 'connections' | 'sessions', number>;
 }
 
 // One script, so that a batch moving from the queue to a stream is never missed in both.
@@ -34,6 +36,8 @@ end
 return {queued, redis.call('XLEN', KEYS[1]), redis.call('XLEN', KEYS[2]), redis.call('ZCARD', queue .. 'failed'), times,
   redis.call('HVALS', KEYS[3])}
 `);
+
+const earliest = (times: number[]): number => times.reduce((a, b) => Math.min(a, b), Infinity);
 
 @Injectable()
 export class Backlog {
@@ -55,11 +59,15 @@ export class Backlog {
     const spools = reports.map((report) => report.split(' ').map(Number));
     const reported = spools.reduce((sum, [batches = 0]) => sum + batches, 0);
     const spooled = Math.max(reported, files.length);
-    const oldest = [
-      ...times.map((time) => parseInt(time, 10)),
-      ...spools.map(([, since = Infinity]) => since),
-      ...files.map(({ since }) => since),
-    ].reduce((a, b) => Math.min(a, b), Infinity);
+    // The streams' times come last, and only for those that hold anything.
+    const entered = times.map((time) => parseInt(time, 10));
+    const oldest = {
+      sessions: earliest(sessions > 0 ? entered.splice(-1) : []),
+      connections: earliest(connections > 0 ? entered.splice(-1) : []),
+      queue: earliest(entered),
+      spool: earliest([...spools.map(([, since = Infinity]) => since), ...files.map(({ since }) => since)]),
+    };
+    const since = earliest(Object.values(oldest));
     const total = spooled + queued + connections + sessions;
     return {
       spooled,
@@ -68,7 +76,8 @@ export class Backlog {
       sessions,
       total,
       failed,
-      since: oldest === Infinity ? null : oldest,
+      since: since === Infinity ? null : since,
+      oldest,
     };
   }
 }

@@ -3,7 +3,7 @@ import type { OnApplicationBootstrap, OnModuleDestroy } from '@nestjs/common';
 import type { Redis } from 'ioredis';
 import type { Settings } from '#libs/config';
 import { messageOf, SECOND } from '#libs/domain';
-import { isBadData, log, persist, Repeater } from '#libs/telemetry';
+import { expectBatches, isBadData, log, measureBatch, persist, Repeater } from '#libs/telemetry';
 import { type Keys, type StreamKind, STREAMS } from './keys';
 import { reportRedisError, Script } from './redis';
 import { type BatchNotes, parseEntry, type StreamEntry } from './stream-entry';
@@ -54,6 +54,7 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
   protected abstract store(entries: StreamEntry[]): Promise<void>;
 
   onApplicationBootstrap(): void {
+    expectBatches(this.kind);
     this.loop = new Repeater(`read ${STREAMS[this.kind].name}`, 0, () => this.consume());
   }
 
@@ -74,7 +75,7 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
       if (entry) chunk.push(entry);
       lines += entry?.lines.length ?? 0;
       if (lines < LINES_PER_WRITE && index < raw.length - 1) continue;
-      await this.storeIsolating(chunk);
+      await measureBatch(this.kind, lines, firstArrival(chunk), () => this.storeIsolating(chunk));
       await FINISH.run(this.redis, [this.stream], [this.group, ...ids]);
       log.debug({ entries: ids.length, records: lines }, 'Stored a batch');
       [chunk, ids, lines] = [[], [], 0];
@@ -163,6 +164,9 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
     );
   }
 }
+
+const firstArrival = (entries: StreamEntry[]): number =>
+  Math.min(...entries.map(({ notes }) => notes?.receivedAt ?? Infinity));
 
 function halve<Item>(items: Item[]): Item[][] {
   const middle = Math.ceil(items.length / 2);

@@ -3,10 +3,11 @@ import { NestFactory } from '@nestjs/core';
 import { type AppName, appSettings, exitWith, type Settings } from '#libs/config';
 import { SECOND } from '#libs/domain';
 import { Presence } from '#libs/queue';
-import { configureLog, log } from '#libs/telemetry';
+import { configureLog, log, serveMetrics } from '#libs/telemetry';
+import { AppHealth } from './app-health';
 import { NEST_OPTIONS } from './nest-options';
 import { RuntimeModule } from './runtime.module';
-import { stopRequested, tellSupervisor } from './supervision';
+import { answerSupervisor, stopRequested, tellSupervisor } from './supervision';
 
 export type Start = (root: DynamicModule, settings: Settings) => Promise<INestApplicationContext>;
 
@@ -24,14 +25,19 @@ async function run(name: AppName, module: Type, start: Start): Promise<void> {
       process.exit(1);
     }, STOP_PATIENCE),
   );
+  // Before the start, so that a long migration is not taken for a dead process.
+  const health = new AppHealth(name);
+  if (!answerSupervisor(health)) await serveMetrics(settings, health);
   const app = await start(
     RuntimeModule.around(module, name, settings, name === 'api' ? 'fails' : 'waits'),
     settings,
   );
   await app.get(Presence).announce(name);
+  health.phase = 'running';
   log.info('Started');
   tellSupervisor('ready');
   await stop;
+  health.phase = 'stopping';
   await app.close();
   log.info('Stopped');
   process.exit(0);

@@ -2,11 +2,14 @@ import { type DynamicModule, Module, type OnApplicationShutdown, type Type } fro
 import { Redis } from 'ioredis';
 import { PROCESS_NAME, serverUrl, SETTINGS, type Settings, Vault } from '#libs/config';
 import { Backlog, connectRedis, Counters, FlowMemory, Keys, type Patience, Presence } from '#libs/queue';
+import { addProbe } from '#libs/telemetry';
 
 /** The root of every Nest process: its settings and its Redis connection, around its own module. */
 @Module({})
 export class RuntimeModule implements OnApplicationShutdown {
-  constructor(private readonly redis: Redis) {}
+  constructor(private readonly redis: Redis) {
+    addProbe('redis', async () => redis.status === 'ready' && (await redis.ping()) === 'PONG');
+  }
 
   static around(module: Type, name: string, settings: Settings, patience: Patience): DynamicModule {
     const providers = [

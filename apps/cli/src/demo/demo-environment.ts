@@ -12,7 +12,7 @@ export const DEMO_DEVICES = [DEMO_FIREWALL, ...DEMO_NASES];
 
 /** Any other setting may name a real server or directory, and so has its default. */
 const HARMLESS =
-  /^HB_(?:(?:HTTP|LOG|FILTER|CONSUMER|CORRELATOR)_\w+|\w+_PORT|TRUSTED_PROXIES|CORS_ORIGINS|ADMIN_PASSWORD|RADIUS_SECRET|PURGE_SECONDS)$/;
+  /^HB_(?:(?:HTTP|METRICS|LOG|FILTER|CONSUMER|CORRELATOR)_\w+|\w+_PORT|TRUSTED_PROXIES|CORS_ORIGINS|ADMIN_PASSWORD|RADIUS_SECRET|PURGE_SECONDS)$/;
 
 /** The demo has a directory and servers of its own and hears only itself, so it never meets real data. */
 export const demoEnvironment = (environment: Environment): Environment => ({

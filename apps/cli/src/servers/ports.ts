@@ -5,6 +5,7 @@ import {
   dataFile,
   flowsAreOptional,
   listenersOf,
+  metricsListener,
   obstacleTo,
   type Settings,
   StartupError,
@@ -14,6 +15,8 @@ import {
 export async function checkPorts(settings: Settings): Promise<void> {
   const { flow, ...needed } = listenersOf(settings);
   const listeners = [...Object.values(needed), ...(flowsAreOptional(settings) ? [] : [flow])];
+  const metrics = metricsListener(settings);
+  if (metrics && settings.HB_METRICS_PORT !== undefined) listeners.push(metrics);
   for (const listener of listeners) {
     const twin = listeners.find(
       ({ protocol, port }) => protocol === listener.protocol && port === listener.port,

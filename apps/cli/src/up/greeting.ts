@@ -8,7 +8,12 @@ import {
 } from '#libs/config';
 
 /** What an operator needs to know once everything runs. */
-export function greeting(settings: Settings, demo: boolean, flows = true): string {
+export function greeting(
+  settings: Settings,
+  demo: boolean,
+  flows = true,
+  metrics: string | null = null,
+): string {
   const { http, syslogUdp, syslogTls, radius, flow } = listenersOf(settings);
   const secret =
     settings.HB_RADIUS_SECRET === undefined ? dataFile(settings, RADIUS_SECRET_FILE) : 'HB_RADIUS_SECRET';
@@ -25,6 +30,7 @@ HummingBird is running. Ctrl+C stops it.
   Syslog    ${hostAndPort(syslogUdp.host, syslogUdp.port)}, UDP and TCP${syslogTls ? `; TLS on port ${syslogTls.port}` : ''}
   RADIUS    ${hostAndPort(radius.host, radius.port)}, with the secret in ${secret}
   Flows     ${flows ? `${hostAndPort(flow.host, flow.port)}, NetFlow v9 and IPFIX` : `off: port ${flow.port} is taken (set HB_FLOW_PORT)`}
+  Metrics   ${metrics ?? 'off (set HB_METRICS_PORT to a free port)'}
   Senders   ${settings.HB_SOURCES.join(', ') || 'none'} (${demo ? 'the simulator' : 'and registered devices'})
   Data      ${settings.HB_DATA_DIR}
 

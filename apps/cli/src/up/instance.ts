@@ -17,6 +17,7 @@ import type { KeptProcess } from '../servers/kept-process';
 import { privatePostgres } from '../servers/private-postgres';
 import { privateRedis } from '../servers/private-redis';
 import type { Program } from '../servers/programs';
+import { AppMonitor } from './app-monitor';
 import { keptApp } from './kept-app';
 
 const PRIVATE_SERVERS = { DATABASE_URL: privatePostgres, REDIS_URL: privateRedis };
@@ -32,6 +33,7 @@ const DRAIN_PATIENCE = 15 * SECOND;
 
 /** Every process of one installation, started and stopped in order. */
 export class Instance {
+  readonly monitor = new AppMonitor();
   private readonly servers: KeptProcess[] = [];
   private readonly apps = new Map<AppName, KeptProcess>();
   private readonly urls: ServerUrls = {};
@@ -52,7 +54,7 @@ export class Instance {
     for (const wave of START_ORDER) {
       this.stopping.throwIfAborted();
       const starts = wave.map((name) => {
-        const app = keptApp(name, { ...this.environment, ...this.urls }, this.stopping);
+        const app = keptApp(name, { ...this.environment, ...this.urls }, this.stopping, this.monitor);
         this.apps.set(name, app);
         return app.start();
       });

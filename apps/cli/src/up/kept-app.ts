@@ -4,6 +4,7 @@ import { type AppName, type Environment, SUPERVISED, type ToSupervisor } from '#
 import { SECOND } from '#libs/domain';
 import { mainFileOf } from '../app-files';
 import { KeptProcess } from '../servers/kept-process';
+import type { AppMonitor } from './app-monitor';
 
 /** Long enough for a signal that went to the whole group to have reached us too. */
 const SIGNAL_SPREAD = 250;
@@ -22,7 +23,12 @@ function askToStop(child: ChildProcess): void {
 }
 
 /** An app that is signalled by itself stops, and is started again. */
-export function keptApp(app: AppName, environment: Environment, stopping: AbortSignal): KeptProcess {
+export function keptApp(
+  app: AppName,
+  environment: Environment,
+  stopping: AbortSignal,
+  monitor: AppMonitor,
+): KeptProcess {
   const spawn = (): ChildProcess => {
     const child = fork(mainFileOf(app), {
       env: { ...environment, [SUPERVISED]: '1' },
@@ -30,6 +36,7 @@ export function keptApp(app: AppName, environment: Environment, stopping: AbortS
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     });
     if (BULK_APPS.includes(app) || app === 'maintenance') giveWay(child);
+    monitor.watch(app, child);
     return child.on('message', (message: ToSupervisor) => {
       if (message === 'signalled') setTimeout(() => stopping.aborted || askToStop(child), SIGNAL_SPREAD);
     });

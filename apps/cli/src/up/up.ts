@@ -8,7 +8,7 @@ import {
   unknownVariables,
 } from '#libs/config';
 import { messageOf } from '#libs/domain';
-import { configureLog, log } from '#libs/telemetry';
+import { configureLog, log, serveMetrics } from '#libs/telemetry';
 import { runDemo } from '../demo/demo';
 import { emptyDemo } from '../demo/demo-environment';
 import { checkPorts } from '../servers/ports';
@@ -32,9 +32,10 @@ export async function up(environment: Environment, demo: boolean): Promise<void>
   const stopped = once(stopping.signal, 'abort');
   const instance = new Instance(settings, environment, stopping.signal);
   try {
+    const metrics = await serveMetrics(settings, instance.monitor);
     await Promise.race([instance.start(), stopped]);
     if (stopping.signal.aborted) return;
-    process.stdout.write(greeting(settings, demo, flows));
+    process.stdout.write(greeting(settings, demo, flows, metrics));
     if (demo) {
       runDemo(settings, stopping.signal).catch((error: unknown) => {
         if (!stopping.signal.aborted)

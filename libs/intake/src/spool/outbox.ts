@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, SECOND, type TimeRange } from '#libs/domain';
 import type { Batch, SpoolContents } from '#libs/queue';
-import { log, Repeater, warnOccasionally } from '#libs/telemetry';
-import { within } from '../within';
+import { log, Repeater, warnOccasionally, within } from '#libs/telemetry';
 import type { Spool } from './spool';
 
 /** A NAS waits two or three seconds for its answer. */

@@ -56,11 +56,15 @@ export class Spool {
 
   constructor(
     readonly directory: string,
-    private readonly mostBytes: number,
+    readonly mostBytes: number,
   ) {}
 
   get files(): number {
     return this.segments.length;
+  }
+
+  get size(): number {
+    return this.bytes;
   }
 
   get contents(): SpoolContents {

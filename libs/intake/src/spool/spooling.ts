@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { SETTINGS, type Settings } from '#libs/config';
 import type { Channel } from '#libs/domain';
 import { QueueRoom, SpoolReports } from '#libs/queue';
+import { reportSpool } from '../agent-metrics';
 import { ListeningRecord } from '../listening-record';
 import { claimSpool } from './claim-spool';
 import { Outbox, type OutboxLinks } from './outbox';
@@ -26,6 +27,7 @@ export class Spooling {
     const directory = await claimSpool(this.settings, channel);
     const spool = new Spool(directory, this.settings.HB_SPOOL_MIB * 2 ** 20);
     await spool.load();
+    reportSpool(spool);
     const record = new ListeningRecord(directory);
     const outbox = new Outbox(spool, {
       ...links,
