@@ -18,6 +18,7 @@ import { DeterministicNat1798156800014 } from './1798156800014-deterministic-nat
 import { BulkLookups1798156800019 } from './1798156800019-bulk-lookups';
 import { Cases1798156800020 } from './1798156800020-cases';
 import { CustomersAndReports1798156800021 } from './1798156800021-customers-and-reports';
+import { RedisServers1798156800024 } from './1798156800024-redis-servers';
 
 /** Oldest first. A released migration is never edited. */
 export const MIGRATIONS = [
@@ -41,4 +42,5 @@ export const MIGRATIONS = [
   BulkLookups1798156800019,
   Cases1798156800020,
   CustomersAndReports1798156800021,
+  RedisServers1798156800024,
 ];

@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { CqrsModule } from '@nestjs/cqrs';
 import { DatabaseModule, RulePublisherModule } from '#libs/database';
-import { ActiveSessions, OpenConnections, ShardWriter } from '#libs/live-state';
+import { ActiveSessions, LiveShards, ShardWriter } from '#libs/live-state';
 import { BatchQueue } from '#libs/queue';
 import { runApp } from '#libs/runtime';
 import { ApplyAccountingHandler } from './accounting/apply-accounting';
@@ -17,7 +17,7 @@ import { Workers } from './workers';
     ApplyAccountingHandler,
     ApplyNatLogsHandler,
     BatchQueue,
-    OpenConnections,
+    LiveShards,
     Purge,
     RedisWatch,
     ShardWriter,

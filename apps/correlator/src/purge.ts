@@ -2,8 +2,8 @@ import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy }
 import { Redis } from 'ioredis';
 import { SETTINGS, type Settings } from '#libs/config';
 import { MINUTE, SECOND } from '#libs/domain';
-import { ActiveSessions, OpenConnections } from '#libs/live-state';
-import { Keys, redisMemory } from '#libs/queue';
+import { ActiveSessions, LiveShards } from '#libs/live-state';
+import { type Keys, type RedisClient, redisMemory, Shards, type Stoppable } from '#libs/queue';
 import { Repeater, warnOccasionally } from '#libs/telemetry';
 
 /** A half takes some 300 bytes with its index, and halves may have half of Redis's memory. */
@@ -14,13 +14,13 @@ const MEMORY_PER_HALF = 600;
 export class Purge implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly patience: number;
   private readonly every: number;
-  private turns?: Repeater;
+  private turns?: Stoppable;
 
   constructor(
     @Inject(SETTINGS) settings: Settings,
-    private readonly redis: Redis,
-    private readonly keys: Keys,
-    private readonly connections: OpenConnections,
+    @Inject(Redis) private readonly redis: RedisClient,
+    private readonly shards: Shards,
+    private readonly live: LiveShards,
     private readonly sessions: ActiveSessions,
   ) {
     this.patience = settings.HB_PURGE_SECONDS * SECOND;
@@ -28,33 +28,40 @@ export class Purge implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   onApplicationBootstrap(): void {
-    this.turns = new Repeater('purge', this.every, (signal) => this.purge(signal));
+    this.turns = this.shards.follow(
+      (keys) => new Repeater('purge', this.every, (signal) => this.purge(keys, signal)),
+    );
   }
 
   async onModuleDestroy(): Promise<void> {
     await this.turns?.stop();
   }
 
-  private async purge(signal: AbortSignal): Promise<void> {
+  private async purge(keys: Keys, signal: AbortSignal): Promise<void> {
     // The turn only saves work, as two purges at once do no harm. Correlators set differently do not share one.
-    const turn = `${this.keys.purgeTurn}:${this.patience}`;
+    const turn = `${keys.purgeTurn}:${this.patience}`;
     if (!(await this.redis.set(turn, '', 'PX', Math.floor(this.every * 0.9), 'NX'))) return;
     const cutoff = Date.now() - this.patience;
-    await this.connections.purge(cutoff, signal);
-    await this.sessions.purge(cutoff);
-    await this.makeRoom(signal);
+    await this.live.at(keys.number).open.purge(cutoff, signal);
+    if (keys.number === 0) await this.sessions.purge(cutoff);
+    await this.makeRoom(keys, signal);
+    await this.live.sharePurged(keys);
   }
 
   /** Halves that filled Redis would shut out the very closes they wait for, so the oldest leave early. */
-  private async makeRoom(signal: AbortSignal): Promise<void> {
-    const most = Math.floor((await redisMemory(this.redis)).limit / MEMORY_PER_HALF);
+  private async makeRoom(keys: Keys, signal: AbortSignal): Promise<void> {
+    const { open } = this.live.at(keys.number);
     for (let age = this.patience / 2; age >= SECOND / 2 && !signal.aborted; age /= 2) {
-      if ((await this.connections.count()) <= most) return;
+      const { used, limit } = await redisMemory(this.redis, keys.shard);
+      // Shards may share a server. Once that is half full, each is held to an even share.
+      const sharers = used > limit / 2 ? this.shards.known.length : 1;
+      const most = Math.floor(limit / MEMORY_PER_HALF / sharers);
+      if ((await open.count()) <= most) return;
       warnOccasionally(
         'halves',
         `Over ${most} connections are open, so the oldest move to PostgreSQL early. Give Redis more memory.`,
       );
-      await this.connections.purge(Date.now() - age, signal);
+      await open.purge(Date.now() - age, signal);
     }
   }
 }

@@ -4,7 +4,17 @@ import { type Job, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
 import { SETTINGS, type Settings } from '#libs/config';
 import { messageOf, SECOND } from '#libs/domain';
-import { BatchQueue, Keys, type PackedBatch, QUEUE_NAME, reportRedisError, unpackBatch } from '#libs/queue';
+import {
+  BatchQueue,
+  type Keys,
+  type PackedBatch,
+  QUEUE_NAME,
+  type RedisClient,
+  reportRedisError,
+  Shards,
+  type Stoppable,
+  unpackBatch,
+} from '#libs/queue';
 import { log, persist } from '#libs/telemetry';
 import { partAccounting } from './accounting/accounting-lines';
 import { ApplyAccounting } from './accounting/apply-accounting';
@@ -14,37 +24,45 @@ import { ApplyNatLogs } from './nat-logs/apply-nat-logs';
 /** Running a batch twice changes nothing, so a dead worker's job is handed on quickly, and many times if need be. */
 const TAKEOVER = { lockDuration: 5 * SECOND, stalledInterval: 2 * SECOND, maxStalledCount: 100 };
 
-function commandsFor({ name, data }: Job<PackedBatch>): Command<void>[] {
+function commandsFor({ name, data }: Job<PackedBatch>, shard: number): Command<void>[] {
   if (name === 'syslog') {
     const { natLogs, accounting } = partAccounting(unpackBatch(data));
     return [
-      new ApplyNatLogs(natLogs, name),
+      new ApplyNatLogs(natLogs, name, shard),
       ...(accounting ? [new ApplyAccounting(accounting, 'syslog')] : []),
     ];
   }
-  if (name === 'flow') return [new ApplyNatLogs(unpackBatch(data), name)];
+  if (name === 'flow') return [new ApplyNatLogs(unpackBatch(data), name, shard)];
   if (name === 'radius') return [new ApplyAccounting(unpackBatch(data))];
   throw new RangeError(`this release cannot read a batch of ${name}`);
 }
 
-/** Takes batches off the queue and runs them as commands. */
+/** Takes batches off each shard's queue and runs them as commands. */
 @Injectable()
 export class Workers implements OnApplicationBootstrap, OnModuleDestroy {
-  private workers: Worker<PackedBatch>[] = [];
+  private workers?: Stoppable;
 
   constructor(
     @Inject(SETTINGS) private readonly settings: Settings,
-    private readonly redis: Redis,
-    private readonly keys: Keys,
+    @Inject(Redis) private readonly redis: RedisClient,
+    private readonly shards: Shards,
     private readonly queue: BatchQueue,
     private readonly commands: CommandBus,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
     await this.queue.retryFailed();
-    const options = { ...TAKEOVER, connection: this.redis, prefix: this.keys.shard };
-    this.workers = Array.from({ length: this.settings.HB_CORRELATOR_WORKERS }, () =>
-      new Worker<PackedBatch>(QUEUE_NAME, (job) => measureJob(job, () => this.run(job)), options)
+    this.workers = this.shards.follow((keys) => this.start(keys));
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    await this.workers?.stop();
+  }
+
+  private start(keys: Keys): Stoppable {
+    const options = { ...TAKEOVER, connection: this.redis, prefix: keys.shard };
+    const workers = Array.from({ length: this.settings.HB_CORRELATOR_WORKERS }, () =>
+      new Worker<PackedBatch>(QUEUE_NAME, (job) => measureJob(job, () => this.run(job, keys.number)), options)
         .on('error', reportRedisError)
         .on('failed', (job, error) =>
           log.error(
@@ -53,15 +71,12 @@ export class Workers implements OnApplicationBootstrap, OnModuleDestroy {
           ),
         ),
     );
+    return { stop: () => Promise.all(workers.map((worker) => worker.close())) };
   }
 
-  async onModuleDestroy(): Promise<void> {
-    await Promise.all(this.workers.map((worker) => worker.close()));
-  }
-
-  private async run(job: Job<PackedBatch>): Promise<void> {
+  private async run(job: Job<PackedBatch>, shard: number): Promise<void> {
     await persist('apply a batch', async () => {
-      for (const command of commandsFor(job)) await this.commands.execute(command);
+      for (const command of commandsFor(job, shard)) await this.commands.execute(command);
     });
     log.debug({ batch: job.id, channel: job.name }, 'Applied a batch');
   }

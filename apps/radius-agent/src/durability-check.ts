@@ -1,12 +1,12 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { Redis } from 'ioredis';
-import { durabilityFaults } from '#libs/queue';
+import { durabilityFaults, type RedisClient } from '#libs/queue';
 import { log } from '#libs/telemetry';
 
 /** A NAS forgets a record once it is answered, so an answer is only as good as Redis's disk. */
 @Injectable()
 export class DurabilityCheck implements OnModuleInit {
-  constructor(private readonly redis: Redis) {}
+  constructor(@Inject(Redis) private readonly redis: RedisClient) {}
 
   async onModuleInit(): Promise<void> {
     const faults = await durabilityFaults(this.redis);

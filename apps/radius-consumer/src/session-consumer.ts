@@ -4,12 +4,12 @@ import { DataSource } from 'typeorm';
 import { SETTINGS, type Settings } from '#libs/config';
 import { ActivityLog, SessionWriter, writePortBlocks } from '#libs/database';
 import type { ReceivedAccounting } from '#libs/domain';
-import { Keys, StreamConsumer, type StreamEntry } from '#libs/queue';
+import { Keys, type RedisClient, StreamConsumer, type StreamEntry } from '#libs/queue';
 
 @Injectable()
 export class SessionConsumer extends StreamConsumer {
   constructor(
-    redis: Redis,
+    @Inject(Redis) redis: RedisClient,
     keys: Keys,
     @Inject(SETTINGS) settings: Settings,
     activity: ActivityLog,

@@ -4,20 +4,21 @@ import { DataSource } from 'typeorm';
 import { SETTINGS, type Settings } from '#libs/config';
 import { ActivityLog, ConnectionWriter, DestinationPolicy, writePortBlocks } from '#libs/database';
 import { parseRecordLine } from '#libs/domain';
-import { Keys, StreamConsumer, type StreamEntry } from '#libs/queue';
+import { Keys, type RedisClient, Shards, StreamConsumer, type StreamEntry } from '#libs/queue';
 
 @Injectable()
 export class ConnectionConsumer extends StreamConsumer {
   constructor(
-    redis: Redis,
+    @Inject(Redis) redis: RedisClient,
     keys: Keys,
+    shards: Shards,
     @Inject(SETTINGS) settings: Settings,
     activity: ActivityLog,
     private readonly writer: ConnectionWriter,
     private readonly destinations: DestinationPolicy,
     private readonly database: DataSource,
   ) {
-    super('connections', redis, keys, settings, activity);
+    super('connections', redis, keys, settings, activity, shards);
   }
 
   protected async store(entries: StreamEntry[]): Promise<void> {

@@ -47,6 +47,10 @@ function parseFingerprint(text: string): string | null {
   return /^(?:[\da-f]{40}|[\da-f]{64})$/i.test(hex) ? hex.toLowerCase() : null;
 }
 
+/** `host:port`, with an IPv6 address in brackets. */
+const parseNode = (text: string): string | null =>
+  /^(?:[\w.-]+|\[[\da-f:]+\]):[1-9]\d*$/i.test(text) && URL.canParse(`redis://${text}`) ? text : null;
+
 const networks = list(parsed(parseNetwork, 'addresses or CIDRs, such as 192.0.2.1,198.51.100.0/24'));
 const port = wholeNumber(1, 65535);
 const host = parsed(
@@ -61,7 +65,18 @@ export const USUAL_METRICS_PORT = 9464;
 export const variables = z.object({
   HB_DATA_DIR: z.string().prefault('.data'),
   DATABASE_URL: url(/^postgres(?:ql)?:\/\//, 'postgres://user:password@host:5432/hummingbird').optional(),
+  DATABASE_REPLICA_URL: url(
+    /^postgres(?:ql)?:\/\//,
+    'postgres://user:password@replica:5432/hummingbird',
+  ).optional(),
   REDIS_URL: url(/^rediss?:\/\//, 'redis://:password@host:6379').optional(),
+  HB_REDIS_NODES: list(
+    parsed(parseNode, 'nodes as host:port, such as 192.0.2.11:6379,192.0.2.12:6379'),
+  ).prefault('none'),
+  HB_REDIS_TLS_CA: z.string().optional(),
+  HB_REDIS_TLS_CERT: z.string().optional(),
+  HB_REDIS_TLS_KEY: z.string().optional(),
+  HB_SHARDS: wholeNumber(1, 64).prefault('1'),
   HB_REDIS_PREFIX: z
     .string()
     .regex(/^[\w-]{1,32}$/, 'must be 1 to 32 letters, digits, - or _')
@@ -127,6 +142,7 @@ export type Variable = keyof Settings;
 
 export const SECRET_VARIABLES: ReadonlySet<string> = new Set<Variable>([
   'DATABASE_URL',
+  'DATABASE_REPLICA_URL',
   'REDIS_URL',
   'HB_RADIUS_SECRET',
   'HB_ADMIN_PASSWORD',

@@ -1,7 +1,7 @@
 import { type CustomTransportStrategy, Server } from '@nestjs/microservices';
 import { lastValueFrom } from 'rxjs';
 import { type Channel, type SampleReason, SECOND, type TimeRange } from '#libs/domain';
-import type { Batch, Counters } from '#libs/queue';
+import { type Batch, type Counters, route } from '#libs/queue';
 import { addProbe, expectBatches, log, warnOccasionally, within } from '#libs/telemetry';
 import { Batcher, type BatchLimits } from './batcher';
 import type { LiveRules } from './live-rules';
@@ -29,7 +29,9 @@ export abstract class AgentTransport extends Server implements CustomTransportSt
     private readonly spooling: Spooling,
   ) {
     super();
-    this.batcher = new Batcher(channel, limits, async (batch) => this.disk?.outbox.put(batch));
+    this.batcher = new Batcher(channel, limits, async (batch) =>
+      this.disk?.outbox.put(route(batch, this.disk.shards, rules.routedAs)),
+    );
     this.tally = new Tally(channel, counters);
     addProbe('intake', () => !this.batcher.stalled);
     expectBatches(channel);

@@ -8,7 +8,7 @@ import { KnownSenders } from './known-senders';
 /** The environment's senders and filters, with what an admin has set since. If Redis is away or empty, the last serve. */
 @Injectable()
 export class LiveRules {
-  private current: { senders: KnownSenders } & Pick<IntakeRules, 'filters' | 'formats'>;
+  private current: { senders: KnownSenders } & Pick<IntakeRules, 'filters' | 'formats' | 'routedAs'>;
   private digest = '';
   private turns?: Repeater;
 
@@ -38,13 +38,22 @@ export class LiveRules {
     return this.current.formats ?? [];
   }
 
+  get routedAs(): IntakeRules['routedAs'] {
+    return this.current.routedAs;
+  }
+
   /** Resolves once the rules have been read, so that a registered device's first packet is not turned away. */
   async follow(onChange: () => void): Promise<void> {
     const refresh = async (): Promise<void> => {
       const changed = await this.published.changedFrom(this.digest);
       if (!changed) return;
-      const { senders, filters, formats } = changed.rules;
-      this.current = { senders: new KnownSenders(this.settings.HB_SOURCES, senders), filters, formats };
+      const { senders, filters, formats, routedAs } = changed.rules;
+      this.current = {
+        senders: new KnownSenders(this.settings.HB_SOURCES, senders),
+        filters,
+        formats,
+        routedAs,
+      };
       this.digest = changed.digest;
       onChange();
     };

@@ -1,4 +1,4 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Redis } from 'ioredis';
 import {
   type AccountingRecord,
@@ -11,7 +11,7 @@ import {
   type Session,
   sessionKey,
 } from '#libs/domain';
-import { Keys } from '#libs/queue';
+import { Keys, type RedisClient } from '#libs/queue';
 import type { Change } from './change';
 import { ShardWriter } from './shard-writer';
 
@@ -46,7 +46,7 @@ const withPresentAddresses = (session: Session): Session => ({
 @Injectable()
 export class ActiveSessions {
   constructor(
-    private readonly redis: Redis,
+    @Inject(Redis) private readonly redis: RedisClient,
     private readonly keys: Keys,
     private readonly writer: ShardWriter,
   ) {}

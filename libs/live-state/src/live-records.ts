@@ -1,7 +1,7 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Redis } from 'ioredis';
-import { type ConnectionRecord, parseRecordLine, publicSideText } from '#libs/domain';
-import { Keys, Script } from '#libs/queue';
+import { type ConnectionRecord, joinKey, parseRecordLine, publicSideText } from '#libs/domain';
+import { Keys, type RedisClient, Script, Shards } from '#libs/queue';
 import { parseWaiting } from './waiting-half';
 
 /** With more entries than this waiting, the consumers are behind and the look-up warns of it. */
@@ -34,20 +34,39 @@ return {waiting, leaving}
 @Injectable()
 export class LiveRecords {
   constructor(
-    private readonly redis: Redis,
-    private readonly keys: Keys,
+    @Inject(Redis) private readonly redis: RedisClient,
+    keys: Keys,
+    private readonly shards: Shards = new Shards(redis, keys),
   ) {}
 
   /** May include records of other ports that share a join key. Stops at about `limit` of each sort. */
   async at(publicIp: string, port: number | null, limit: number): Promise<ConnectionRecord[]> {
+    const shards = await this.shards.all();
+    const found = await Promise.all(shards.map((keys) => this.inShard(keys, publicIp, port, limit)));
+    if (shards.length === 1) return found.flat();
+    // If a device has moved, a close that names no public address may wait in another shard than its open.
+    const partners = shards.map((keys) =>
+      this.waitingFor(keys, found.filter((_, shard) => shard !== keys.number).flat()),
+    );
+    return [...found, ...(await Promise.all(partners))].flat();
+  }
+
+  private async waitingFor(keys: Keys, records: ConnectionRecord[]): Promise<ConnectionRecord[]> {
+    if (records.length === 0) return [];
+    const values = await this.redis.hmget(keys.halves, ...new Set(records.map(joinKey)));
+    return values.flatMap(parseWaiting).map(({ record }) => record);
+  }
+
+  private async inShard(
+    keys: Keys,
+    publicIp: string,
+    port: number | null,
+    limit: number,
+  ): Promise<ConnectionRecord[]> {
     const ports = port === null ? Array.from({ length: 256 }, (_, high) => high << 8) : [port];
     const [waiting, leaving] = await FIND.run(
       this.redis,
-      [
-        this.keys.halves,
-        this.keys.stream('connections'),
-        ...ports.map((each) => this.keys.halvesAt(publicIp, each)),
-      ],
+      [keys.halves, keys.stream('connections'), ...ports.map((each) => keys.halvesAt(publicIp, each))],
       [port ?? '', publicSideText(publicIp, port), limit],
     );
     return [...waiting.flatMap(parseWaiting).map(({ record }) => record), ...leaving.map(parseRecordLine)];

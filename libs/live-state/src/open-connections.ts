@@ -1,4 +1,4 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Redis } from 'ioredis';
 import {
   type ConnectionRecord,
@@ -12,7 +12,7 @@ import {
   SECOND,
   widestSlack,
 } from '#libs/domain';
-import { Keys, Script } from '#libs/queue';
+import { Keys, type RedisClient, Script } from '#libs/queue';
 import type { Change } from './change';
 import { ShardWriter } from './shard-writer';
 import { parseWaiting, type WaitingHalf, waitingValue } from './waiting-half';
@@ -37,7 +37,7 @@ type PurgedThrough = Record<string, string>;
 @Injectable()
 export class OpenConnections {
   constructor(
-    private readonly redis: Redis,
+    @Inject(Redis) private readonly redis: RedisClient,
     private readonly keys: Keys,
     private readonly writer: ShardWriter,
   ) {}

@@ -8,10 +8,10 @@
  */
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Redis } from 'ioredis';
 import { SECOND } from '#libs/domain';
-import { Keys, Script } from '#libs/queue';
+import { Keys, type RedisClient, Script } from '#libs/queue';
 import { Change } from './change';
 
 const LEASE = 5 * SECOND;
@@ -48,7 +48,7 @@ export class ShardWriter {
   private lastInLine: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly redis: Redis,
+    @Inject(Redis) private readonly redis: RedisClient,
     private readonly keys: Keys,
   ) {}
 

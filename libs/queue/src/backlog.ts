@@ -3,6 +3,8 @@ import { Redis } from 'ioredis';
 import { SETTINGS, type Settings } from '#libs/config';
 import { Keys, QUEUE_NAME } from './keys';
 import { Script } from './redis';
+import type { RedisClient } from './redis-client';
+import { Shards } from './shards';
 import { spoolDirectories, spoolFilesIn } from './spool-reports';
 
 export interface BacklogState {
@@ -18,6 +20,11 @@ export interface BacklogState {
   since: number | null;
   /** The same for each stage; Infinity where nothing waits. */
   oldest: Record<'spool' | 'queue' | 'connections' | 'sessions', number>;
+}
+
+interface ShardReading extends Pick<BacklogState, 'queued' | 'connections' | 'sessions' | 'failed'> {
+  oldest: Omit<BacklogState['oldest'], 'spool'>;
+  reports: string[];
 }
 
 // One script, so that a batch moving from the queue to a stream is never missed in both.
@@ -42,29 +49,29 @@ const earliest = (times: number[]): number => times.reduce((a, b) => Math.min(a,
 @Injectable()
 export class Backlog {
   constructor(
-    private readonly redis: Redis,
+    @Inject(Redis) private readonly redis: RedisClient,
     private readonly keys: Keys,
     /** Without them, spools count only as their agents report them. */
     @Inject(SETTINGS) private readonly settings?: Settings,
+    private readonly shards: Shards = new Shards(redis, keys),
   ) {}
 
   async read(): Promise<BacklogState> {
     // The disk first, the way batches move. It tells of a spool whose agent is dead, or has yet to reach Redis.
     const files = this.settings ? spoolDirectories(this.settings).flatMap(spoolFilesIn) : [];
-    const [queued, connections, sessions, failed, times, reports] = await READ.run(
-      this.redis,
-      [this.keys.stream('connections'), this.keys.stream('sessions'), this.keys.spools],
-      [`${this.keys.shard}:${QUEUE_NAME}:`],
-    );
+    const { reports, readings } = await this.readShards();
+    const totalOf = (stage: Exclude<keyof ShardReading, 'oldest' | 'reports'>): number =>
+      readings.reduce((sum, reading) => sum + reading[stage], 0);
+    const oldestIn = (stage: keyof ShardReading['oldest']): number =>
+      earliest(readings.map(({ oldest }) => oldest[stage]));
+    const [queued, connections, sessions] = [totalOf('queued'), totalOf('connections'), totalOf('sessions')];
     const spools = reports.map((report) => report.split(' ').map(Number));
     const reported = spools.reduce((sum, [batches = 0]) => sum + batches, 0);
     const spooled = Math.max(reported, files.length);
-    // The streams' times come last, and only for those that hold anything.
-    const entered = times.map((time) => parseInt(time, 10));
     const oldest = {
-      sessions: earliest(sessions > 0 ? entered.splice(-1) : []),
-      connections: earliest(connections > 0 ? entered.splice(-1) : []),
-      queue: earliest(entered),
+      sessions: oldestIn('sessions'),
+      connections: oldestIn('connections'),
+      queue: oldestIn('queue'),
       spool: earliest([...spools.map(([, since = Infinity]) => since), ...files.map(({ since }) => since)]),
     };
     const since = earliest(Object.values(oldest));
@@ -75,9 +82,34 @@ export class Backlog {
       connections,
       sessions,
       total,
-      failed,
+      failed: totalOf('failed'),
       since: since === Infinity ? null : since,
       oldest,
     };
+  }
+
+  private async readShards(): Promise<{ reports: string[]; readings: ShardReading[] }> {
+    const [, ...others] = await this.shards.all();
+    // The first shard hears of the spools, and also takes the accounting that came to the others by syslog.
+    const reports = others.length > 0 ? await this.redis.hvals(this.keys.spools) : null;
+    const readings = await Promise.all(others.map((keys) => this.readShard(keys)));
+    const first = await this.readShard(this.keys);
+    return { reports: reports ?? first.reports, readings: [first, ...readings] };
+  }
+
+  private async readShard(keys: Keys): Promise<ShardReading> {
+    const [queued, connections, sessions, failed, times, reports] = await READ.run(
+      this.redis,
+      [keys.stream('connections'), keys.stream('sessions'), keys.spools],
+      [`${keys.shard}:${QUEUE_NAME}:`],
+    );
+    // The streams' times come last, and only for those that hold anything.
+    const entered = times.map((time) => parseInt(time, 10));
+    const oldest = {
+      sessions: earliest(sessions > 0 ? entered.splice(-1) : []),
+      connections: earliest(connections > 0 ? entered.splice(-1) : []),
+      queue: earliest(entered),
+    };
+    return { queued, connections, sessions, failed, oldest, reports };
   }
 }

@@ -9,6 +9,8 @@ export interface SenderMessages {
   delays: number[];
   filtered: number;
   losses?: Loss[];
+  /** Absent for the first shard of one. */
+  shard?: number;
 }
 
 export interface Batch {

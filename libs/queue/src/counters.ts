@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Redis } from 'ioredis';
 import type { Channel } from '#libs/domain';
 import { Keys } from './keys';
 import { Script } from './redis';
+import type { RedisClient } from './redis-client';
+import { Shards } from './shards';
 
 /** received = queued + filtered + rejected + dropped, and queued = applied + ignored + unparsed + waiting. */
 export const AGENT_OUTCOMES = ['queued', 'filtered', 'rejected', 'dropped'] as const;
@@ -42,8 +44,9 @@ export class Counters {
   private readonly reporter = randomUUID();
 
   constructor(
-    private readonly redis: Redis,
+    @Inject(Redis) private readonly redis: RedisClient,
     private readonly keys: Keys,
+    private readonly shards: Shards = new Shards(redis, keys),
   ) {}
 
   async report(serial: number, { counts, unknownSenders }: AgentReport): Promise<void> {
@@ -61,8 +64,12 @@ export class Counters {
   }
 
   async read(): Promise<Map<CounterName, number>> {
-    const fields = Object.entries(await this.redis.hgetall(this.keys.counters));
-    return new Map(fields.map(([name, count]) => [name as CounterName, Number(count)]));
+    const shards = await this.shards.all();
+    const totals = new Map<CounterName, number>();
+    for (const fields of await Promise.all(shards.map(({ counters }) => this.redis.hgetall(counters))))
+      for (const [name, count] of Object.entries(fields) as [CounterName, string][])
+        totals.set(name, (totals.get(name) ?? 0) + Number(count));
+    return totals;
   }
 
   /** Most recent first. */

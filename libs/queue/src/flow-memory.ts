@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Redis } from 'ioredis';
 import { Keys } from './keys';
+import type { RedisClient } from './redis-client';
 
 export type FlowKnowledge = 'templates' | 'sequences';
 
@@ -13,7 +14,7 @@ export class FlowMemory {
   private readonly agent = randomUUID();
 
   constructor(
-    private readonly redis: Redis,
+    @Inject(Redis) private readonly redis: RedisClient,
     private readonly keys: Keys,
   ) {}
 

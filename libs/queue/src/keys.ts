@@ -9,7 +9,8 @@ export type StreamKind = keyof typeof STREAMS;
 
 /**
  * The Redis layout; docs/storage.md describes each key. A shard is one queue, its state and its streams
- * under one hash tag, so that a script may touch them all on a cluster too.
+ * under one hash tag, so that a script may touch them all on a cluster too. The injected keys are the first
+ * shard's, which also holds the sessions and all that the agents report.
  */
 export class Keys {
   /** BullMQ puts the queue's own keys below this. */
@@ -27,6 +28,7 @@ export class Keys {
   readonly unknownSenders: string;
   readonly spools: string;
   readonly checkedAt: string;
+  readonly shardCount: string;
   readonly presence: string;
   readonly intakeRules: string;
   /** BullMQ puts the keys of the exports' queue below this. */
@@ -34,9 +36,9 @@ export class Keys {
 
   constructor(
     private readonly prefix: string,
-    shard = 0,
+    readonly number = 0,
   ) {
-    this.shard = `${prefix}:{${shard}}`;
+    this.shard = `${prefix}:{${number}}`;
     this.turn = `${this.shard}:turn`;
     this.appliedBatches = `${this.shard}:applied`;
     this.purgeTurn = `${this.shard}:purge-turn`;
@@ -50,9 +52,14 @@ export class Keys {
     this.unknownSenders = `${this.shard}:unknown-senders`;
     this.spools = `${this.shard}:spools`;
     this.checkedAt = `${this.shard}:checked-at`;
+    this.shardCount = `${prefix}:{0}:shards`;
     this.presence = `${prefix}:apps`;
     this.intakeRules = `${prefix}:intake-rules`;
     this.exports = `${prefix}:{exports}`;
+  }
+
+  ofShard(number: number): Keys {
+    return new Keys(this.prefix, number);
   }
 
   stream(kind: StreamKind): string {

@@ -1,19 +1,31 @@
 import { randomUUID } from 'node:crypto';
-import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { Redis } from 'ioredis';
 import { APP_NAMES, type AppName } from '#libs/config';
 import { SECOND } from '#libs/domain';
 import { Repeater } from '#libs/telemetry';
 import { Keys } from './keys';
-import { reportRedisError } from './redis';
+import { reportRedisError, Script } from './redis';
+import { isCluster, type RedisClient } from './redis-client';
 
 const BEAT = 2 * SECOND;
 const GONE_AFTER = 5 * BEAT;
 const PATIENT = { enableOfflineQueue: true, maxRetriesPerRequest: null, commandTimeout: undefined };
 
+// Scripts, so that in a cluster too the clock is that of the node which holds the list.
+const BEAT_NOW = new Script<null>(`
+local now = redis.call('TIME')[1] * 1000
+redis.call('ZADD', KEYS[1], now, ARGV[1])
+redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', now - ${GONE_AFTER})
+`);
+const BEATING = new Script<string[]>(`
+return redis.call('ZRANGEBYSCORE', KEYS[1], redis.call('TIME')[1] * 1000 - ${GONE_AFTER}, '+inf')
+`);
+
 /**
  * Which apps are running, for readiness and status. An app counts while it holds a subscription, which ends the
  * moment it dies, and while it beats, which a frozen one or a lost machine does not. Times are Redis's.
+ * In a cluster, where a subscription is known only to its own node and dies with it, the beats alone count.
  */
 @Injectable()
 export class Presence implements OnModuleDestroy {
@@ -21,31 +33,25 @@ export class Presence implements OnModuleDestroy {
   private beats?: Repeater;
 
   constructor(
-    private readonly redis: Redis,
+    @Inject(Redis) private readonly redis: RedisClient,
     private readonly keys: Keys,
   ) {}
 
   async announce(app: AppName): Promise<void> {
     const member = `${app} ${randomUUID()}`;
     const beat = async (): Promise<void> => {
-      const now = await this.now();
-      await this.redis.zadd(this.keys.presence, now, member);
-      await this.redis.zremrangebyscore(this.keys.presence, '-inf', now - GONE_AFTER);
+      await BEAT_NOW.run(this.redis, [this.keys.presence], [member]);
     };
-    this.subscriber = this.redis.duplicate(PATIENT).on('error', reportRedisError);
-    await this.subscriber.subscribe(this.channelOf(member));
+    if (!isCluster(this.redis)) {
+      this.subscriber = this.redis.duplicate(PATIENT).on('error', reportRedisError);
+      await this.subscriber.subscribe(this.channelOf(member));
+    }
     await beat();
     this.beats = new Repeater('report to Redis', BEAT, beat);
   }
 
   async running(): Promise<Record<AppName, number>> {
-    const beating = await this.redis.zrangebyscore(
-      this.keys.presence,
-      (await this.now()) - GONE_AFTER,
-      '+inf',
-    );
-    const subscribers = await this.redis.pubsub('NUMSUB', ...beating.map((member) => this.channelOf(member)));
-    const members = beating.filter((_, index) => Number(subscribers[2 * index + 1]) > 0);
+    const members = await this.subscribed(await BEATING.run(this.redis, [this.keys.presence], []));
     const count = (app: AppName): number => members.filter((member) => member.startsWith(`${app} `)).length;
     return Object.fromEntries(APP_NAMES.map((app) => [app, count(app)])) as Record<AppName, number>;
   }
@@ -60,8 +66,9 @@ export class Presence implements OnModuleDestroy {
     return `${this.keys.presence}:${member}`;
   }
 
-  private async now(): Promise<number> {
-    const [seconds] = await this.redis.time();
-    return Number(seconds) * SECOND;
+  private async subscribed(members: string[]): Promise<string[]> {
+    if (isCluster(this.redis)) return members;
+    const subscribers = await this.redis.pubsub('NUMSUB', ...members.map((member) => this.channelOf(member)));
+    return members.filter((_, index) => Number(subscribers[2 * index + 1]) > 0);
   }
 }

@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Redis } from 'ioredis';
 import type { IntakeRules } from '#libs/domain';
 import { Keys } from './keys';
 import { Script } from './redis';
+import type { RedisClient } from './redis-client';
 
 const REPLACE = new Script<null>(`
 if (redis.call('HGET', KEYS[1], 'digest') or '') ~= ARGV[1] then return end
@@ -14,7 +15,7 @@ redis.call('HSET', KEYS[1], 'digest', ARGV[2], 'rules', ARGV[3])
 @Injectable()
 export class PublishedRules {
   constructor(
-    private readonly redis: Redis,
+    @Inject(Redis) private readonly redis: RedisClient,
     private readonly keys: Keys,
   ) {}
 

@@ -1,31 +1,33 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Redis, type RedisOptions } from 'ioredis';
-import { StartupError, withoutCredentials } from '#libs/config';
+import { serverUrl, type Settings, StartupError, withoutCredentials } from '#libs/config';
 import { messageOf, SECOND } from '#libs/domain';
 import { warnOccasionally } from '#libs/telemetry';
+import {
+  createRedis,
+  isCluster,
+  type Patience,
+  type RedisAccess,
+  type RedisClient,
+  redisServers,
+} from './redis-client';
 
 const START_PATIENCE = 5 * SECOND;
-
-/** The pipeline waits out an outage; whoever has a person waiting fails at once. */
-export type Patience = 'waits' | 'fails';
-
-const OPTIONS: Record<Patience, RedisOptions> = {
-  waits: { maxRetriesPerRequest: null },
-  fails: { maxRetriesPerRequest: 0, enableOfflineQueue: false, commandTimeout: 3 * SECOND },
-};
 
 export function reportRedisError(error: unknown): void {
   warnOccasionally('redis', `Redis is not available: ${messageOf(error)}`);
 }
 
-export async function connectRedis(url: string, patience: Patience): Promise<Redis> {
-  const redis = new Redis(url, {
-    ...OPTIONS[patience],
-    retryStrategy: (attempt) => Math.min(attempt * 100, SECOND),
-  });
+export async function connectRedis(
+  url: string,
+  patience: Patience,
+  access?: RedisAccess,
+): Promise<RedisClient> {
+  const redis = createRedis(url, patience, access);
   let failure: unknown = 'no answer';
-  const remember = (error: unknown): unknown => (failure = error);
+  // A cluster's own error says only that no node would do.
+  const remember = (error: Error & { lastNodeError?: Error }): unknown =>
+    (failure = error.lastNodeError ?? error);
   redis.on('error', remember);
   const deadline = Date.now() + START_PATIENCE;
   // `connect` with no error is a server still loading its data, which may take long.
@@ -37,24 +39,37 @@ export async function connectRedis(url: string, patience: Patience): Promise<Red
       `Cannot connect to Redis at ${withoutCredentials(url)}: ${messageOf(failure)}. Check REDIS_URL and that the server runs.`,
     );
   }
-  const version = /redis_version:(\d+)/.exec(await redis.info('server'))?.[1];
+  const info = await redis.info('server');
+  if (info.includes('redis_mode:cluster') && !isCluster(redis)) {
+    redis.disconnect();
+    throw new StartupError(
+      `Redis at ${withoutCredentials(url)} is part of a cluster. Set HB_REDIS_NODES to some of its nodes, as host:port.`,
+    );
+  }
+  const version = /redis_version:(\d+)/.exec(info)?.[1];
   if (Number(version) < 7) {
     redis.disconnect();
     throw new StartupError(
       `Redis at ${withoutCredentials(url)} is version ${version}. HummingBird needs 7 or later.`,
     );
   }
-  return redis.off('error', remember).on('error', reportRedisError);
+  redis.off('error', remember).on('error', reportRedisError);
+  return redis;
 }
 
+export const openRedis = (settings: Settings, patience: Patience): Promise<RedisClient> =>
+  connectRedis(serverUrl(settings, 'REDIS_URL'), patience, settings);
+
 /** What must change for Redis to keep what it has acknowledged. Empty if nothing, null if it will not say. */
-export async function durabilityFaults(redis: Redis): Promise<string[] | null> {
+export async function durabilityFaults(redis: RedisClient): Promise<string[] | null> {
   const wanted = { appendonly: 'yes', appendfsync: 'always', 'maxmemory-policy': 'noeviction' };
   try {
     const faults: string[] = [];
     for (const [name, value] of Object.entries(wanted)) {
-      const [, actual] = await redis.config('GET', name);
-      if (actual !== value) faults.push(`${name} ${value}`);
+      const replies = await Promise.all(
+        redisServers(redis, 'all').map((server) => server.config('GET', name)),
+      );
+      if (replies.some(([, actual]) => actual !== value)) faults.push(`${name} ${value}`);
     }
     return faults;
   } catch {
@@ -69,7 +84,7 @@ export class Script<Result> {
     this.sha = createHash('sha1').update(source).digest('hex');
   }
 
-  async run(redis: Redis, keys: string[], args: (string | number | Buffer)[]): Promise<Result> {
+  async run(redis: RedisClient, keys: string[], args: (string | number | Buffer)[]): Promise<Result> {
     try {
       return (await redis.evalsha(this.sha, keys.length, ...keys, ...args)) as Result;
     } catch (error) {

@@ -1,10 +1,11 @@
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Redis } from 'ioredis';
 import { dataFile, type Settings } from '#libs/config';
 import { Keys } from './keys';
 import { Script } from './redis';
+import type { RedisClient } from './redis-client';
 
 export interface SpoolContents {
   batches: number;
@@ -44,7 +45,7 @@ else redis.call('HSET', KEYS[1], ARGV[1], ARGV[2] .. ' ' .. ARGV[3]) end
 @Injectable()
 export class SpoolReports {
   constructor(
-    private readonly redis: Redis,
+    @Inject(Redis) private readonly redis: RedisClient,
     private readonly keys: Keys,
   ) {}
 

@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { OnApplicationBootstrap, OnModuleDestroy } from '@nestjs/common';
-import type { Redis } from 'ioredis';
 import type { Settings } from '#libs/config';
 import { messageOf, SECOND } from '#libs/domain';
 import { expectBatches, isBadData, log, measureBatch, persist, Repeater } from '#libs/telemetry';
 import { type Keys, type StreamKind, STREAMS } from './keys';
 import { reportRedisError, Script } from './redis';
+import { duplicate, type RedisClient } from './redis-client';
+import { Shards, type Stoppable } from './shards';
 import { type BatchNotes, parseEntry, type StreamEntry } from './stream-entry';
 
 /** Where a consumer writes what is not a record. Both calls must be safe to repeat. */
@@ -15,6 +16,14 @@ export interface Notebook {
 }
 
 type RawEntry = [id: string, fields: string[] | null];
+
+/** One shard's stream. */
+interface Source {
+  /** Its own, since a blocking read holds a whole connection. */
+  redis: RedisClient;
+  stream: string;
+  claimedAt: number;
+}
 
 /** Entries that another consumer has held this long are taken over. If it was only slow, no harm is done. */
 const ABANDONED_AFTER = 10 * SECOND;
@@ -29,24 +38,20 @@ redis.call('XACK', KEYS[1], unpack(ARGV))
 redis.call('XDEL', KEYS[1], unpack(ARGV, 2))
 `);
 
-/** Reads one stream as a member of its group. An entry is deleted only after it is stored or set aside. */
+/** Reads its stream in every shard, as a member of its group. An entry is deleted only after it is stored or set aside. */
 export abstract class StreamConsumer implements OnApplicationBootstrap, OnModuleDestroy {
-  private readonly redis: Redis;
-  private readonly stream: string;
   private readonly group: string;
-  private loop?: Repeater;
-  private claimedAt = 0;
+  private loops?: Stoppable;
+  private lastWrite: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly kind: StreamKind,
-    redis: Redis,
-    keys: Keys,
+    private readonly redis: RedisClient,
+    private readonly keys: Keys,
     private readonly settings: Settings,
     private readonly notebook: Notebook,
+    private readonly shards = new Shards(redis, keys),
   ) {
-    // A blocking read holds its whole connection.
-    this.redis = redis.duplicate().on('error', reportRedisError);
-    this.stream = keys.stream(kind);
     this.group = STREAMS[kind].group;
   }
 
@@ -55,16 +60,32 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
 
   onApplicationBootstrap(): void {
     expectBatches(this.kind);
-    this.loop = new Repeater(`read ${STREAMS[this.kind].name}`, 0, () => this.consume());
+    // The sessions are all on the first shard.
+    this.loops =
+      this.kind === 'sessions' ? this.follow(this.keys) : this.shards.follow((keys) => this.follow(keys));
   }
 
   async onModuleDestroy(): Promise<void> {
-    await this.loop?.stop();
-    this.redis.disconnect();
+    await this.loops?.stop();
   }
 
-  private async consume(): Promise<void> {
-    const raw = await this.read();
+  private follow(keys: Keys): Stoppable {
+    const redis = duplicate(this.redis);
+    redis.on('error', reportRedisError);
+    const source = { redis, stream: keys.stream(this.kind), claimedAt: 0 };
+    const loop = new Repeater(`read ${STREAMS[this.kind].name}`, 0, () => this.consume(source));
+    return { stop: () => loop.stop().then(() => redis.disconnect()) };
+  }
+
+  /** Shards take turns, so that their number does not multiply the connections to PostgreSQL. */
+  private storeInTurn(entries: StreamEntry[]): Promise<void> {
+    const stored = this.lastWrite.then(() => this.storeIsolating(entries));
+    this.lastWrite = stored.catch(() => undefined);
+    return stored;
+  }
+
+  private async consume(source: Source): Promise<void> {
+    const raw = await this.read(source);
     const readAt = Date.now();
     let chunk: StreamEntry[] = [];
     let ids: string[] = [];
@@ -75,8 +96,8 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
       if (entry) chunk.push(entry);
       lines += entry?.lines.length ?? 0;
       if (lines < LINES_PER_WRITE && index < raw.length - 1) continue;
-      await measureBatch(this.kind, lines, firstArrival(chunk), () => this.storeIsolating(chunk));
-      await FINISH.run(this.redis, [this.stream], [this.group, ...ids]);
+      await measureBatch(this.kind, lines, firstArrival(chunk), () => this.storeInTurn(chunk));
+      await FINISH.run(source.redis, [source.stream], [this.group, ...ids]);
       log.debug({ entries: ids.length, records: lines }, 'Stored a batch');
       [chunk, ids, lines] = [[], [], 0];
     }
@@ -84,10 +105,11 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
     if (caughtUp) await sleep(Math.max(0, readAt + BETWEEN_READS - Date.now()));
   }
 
-  private async read(): Promise<RawEntry[]> {
+  private async read(source: Source): Promise<RawEntry[]> {
+    const { redis, stream } = source;
     const { HB_CONSUMER_ID: id, HB_CONSUMER_ENTRIES: entriesPerBatch } = this.settings;
     const from = async (position: string): Promise<RawEntry[]> => {
-      const reply = await this.redis.xreadgroup(
+      const reply = await redis.xreadgroup(
         'GROUP',
         this.group,
         id,
@@ -96,15 +118,15 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
         'BLOCK',
         WAIT_FOR_ENTRIES,
         'STREAMS',
-        this.stream,
+        stream,
         position,
       );
       return reply?.[0]?.[1] ?? [];
     };
     try {
-      if (Date.now() - this.claimedAt > SECOND) {
-        await this.redis.xautoclaim(
-          this.stream,
+      if (Date.now() - source.claimedAt > SECOND) {
+        await redis.xautoclaim(
+          stream,
           this.group,
           id,
           ABANDONED_AFTER,
@@ -115,16 +137,14 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
         );
         const unfinished = await from('0');
         if (unfinished.length > 0) return unfinished;
-        this.claimedAt = Date.now();
+        source.claimedAt = Date.now();
       }
       return await from('>');
     } catch (error) {
       if (!messageOf(error).startsWith('NOGROUP')) throw error;
-      await this.redis
-        .xgroup('CREATE', this.stream, this.group, '0', 'MKSTREAM')
-        .catch((refusal: unknown) => {
-          if (!messageOf(refusal).startsWith('BUSYGROUP')) throw refusal;
-        });
+      await redis.xgroup('CREATE', stream, this.group, '0', 'MKSTREAM').catch((refusal: unknown) => {
+        if (!messageOf(refusal).startsWith('BUSYGROUP')) throw refusal;
+      });
       return [];
     }
   }

@@ -1,13 +1,23 @@
-import { type DynamicModule, Module, type OnApplicationShutdown, type Type } from '@nestjs/common';
+import { type DynamicModule, Inject, Module, type OnApplicationShutdown, type Type } from '@nestjs/common';
 import { Redis } from 'ioredis';
-import { PROCESS_NAME, serverUrl, SETTINGS, type Settings, Vault } from '#libs/config';
-import { Backlog, connectRedis, Counters, FlowMemory, Keys, type Patience, Presence } from '#libs/queue';
+import { PROCESS_NAME, SETTINGS, type Settings, Vault } from '#libs/config';
+import {
+  Backlog,
+  Counters,
+  FlowMemory,
+  Keys,
+  openRedis,
+  type Patience,
+  Presence,
+  type RedisClient,
+  Shards,
+} from '#libs/queue';
 import { addProbe } from '#libs/telemetry';
 
 /** The root of every Nest process: its settings and its Redis connection, around its own module. */
 @Module({})
 export class RuntimeModule implements OnApplicationShutdown {
-  constructor(private readonly redis: Redis) {
+  constructor(@Inject(Redis) private readonly redis: RedisClient) {
     addProbe('redis', async () => redis.status === 'ready' && (await redis.ping()) === 'PONG');
   }
 
@@ -17,11 +27,12 @@ export class RuntimeModule implements OnApplicationShutdown {
       { provide: PROCESS_NAME, useValue: name },
       { provide: Vault, useValue: new Vault(settings) },
       { provide: Keys, useValue: new Keys(settings.HB_REDIS_PREFIX) },
-      { provide: Redis, useFactory: () => connectRedis(serverUrl(settings, 'REDIS_URL'), patience) },
+      { provide: Redis, useFactory: () => openRedis(settings, patience) },
       Backlog,
       Counters,
       FlowMemory,
       Presence,
+      Shards,
     ];
     return { module: RuntimeModule, global: true, imports: [module], providers, exports: providers };
   }

@@ -14,7 +14,7 @@ const QUERY_CANCELLED = '57014';
 /** System and PostgreSQL codes, then the words of pg and ioredis, which give none. */
 const AWAY_CODES = /^(?:E(?:CONN\w+|PIPE|TIMEDOUT|HOSTUNREACH|NOTFOUND)|08...|53300|57P0.)$/;
 const AWAY_WORDS =
-  /Connection terminated|not queryable|timeout exceeded when trying to connect|Stream isn't writeable|Command timed out|max retries per request|Connection is closed|^LOADING/;
+  /Connection terminated|not queryable|timeout exceeded when trying to connect|Stream isn't writeable|Command timed out|max retries per request|Connection is closed|^LOADING|^CLUSTERDOWN|Cluster isn't ready|Too many Cluster redirections/;
 
 /** PostgreSQL or Redis is not answering. Our own messages may quote anything, so their words do not count. */
 export const isAway = (error: unknown): boolean =>

@@ -96,9 +96,11 @@ export class Instance {
   }
 
   private async drain(): Promise<void> {
-    const redis = await connectRedis(this.settings.REDIS_URL ?? this.urls.REDIS_URL ?? '', 'fails').catch(
-      () => null,
-    );
+    const redis = await connectRedis(
+      this.settings.REDIS_URL ?? this.urls.REDIS_URL ?? '',
+      'fails',
+      this.settings,
+    ).catch(() => null);
     if (!redis) return;
     const backlog = new Backlog(redis, new Keys(this.settings.HB_REDIS_PREFIX));
     const waiting = (): Promise<number> =>

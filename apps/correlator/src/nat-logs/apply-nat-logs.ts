@@ -1,7 +1,7 @@
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { CustomFormats, Devices } from '#libs/database';
 import { groupBy, joinKey } from '#libs/domain';
-import { OpenConnections, ShardWriter } from '#libs/live-state';
+import { LiveShards } from '#libs/live-state';
 import type { Batch } from '#libs/queue';
 import { BatchOutcome } from '../batch-outcome';
 import { noteLosses } from '../note-losses';
@@ -12,6 +12,7 @@ export class ApplyNatLogs extends Command<void> {
   constructor(
     readonly batch: Batch,
     readonly channel: 'syslog' | 'flow' = 'syslog',
+    readonly shard = 0,
   ) {
     super();
   }
@@ -22,11 +23,10 @@ export class ApplyNatLogsHandler implements ICommandHandler<ApplyNatLogs> {
   constructor(
     private readonly devices: Devices,
     private readonly formats: CustomFormats,
-    private readonly writer: ShardWriter,
-    private readonly open: OpenConnections,
+    private readonly shards: LiveShards,
   ) {}
 
-  async execute({ batch, channel }: ApplyNatLogs): Promise<void> {
+  async execute({ batch, channel, shard }: ApplyNatLogs): Promise<void> {
     const outcome = new BatchOutcome(channel, batch);
     const reader =
       channel === 'flow'
@@ -37,8 +37,9 @@ export class ApplyNatLogsHandler implements ICommandHandler<ApplyNatLogs> {
     if (reader instanceof NatLogReader)
       for (const [deviceId, format] of reader.newFormats) await this.devices.update(deviceId, { format });
     const byKey = groupBy(reader.connections, joinKey);
-    await this.writer.write(batch.id, async (change) => {
-      const lines = await this.open.apply(change, byKey, Date.now());
+    const { writer, open } = this.shards.at(shard);
+    await writer.write(batch.id, async (change) => {
+      const lines = await open.apply(change, byKey, Date.now());
       change.emit('connections', { lines, blocks: reader.blocks, notes: outcome.settle(change) });
     });
   }

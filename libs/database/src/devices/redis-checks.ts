@@ -7,18 +7,28 @@ export interface RedisCheck {
   /** The arrival of the oldest batch, and of the oldest half connection, that only Redis could hold then. */
   backlogSince: number;
   halvesSince: number;
+  /** Which server held the shard. The first is null outside a cluster, and both are before an upgrade. */
+  nodeId: string | null;
+  replicationId: string | null;
+}
+
+type CheckRow = Record<'checked_at' | 'backlog_since' | 'halves_since', Timestamp> &
+  Record<'node_id' | 'replication_id', string | null>;
+
+export async function redisShardsChecked(manager: EntityManager): Promise<Set<string>> {
+  const rows = await manager.query<{ shard: string }[]>('SELECT shard FROM redis_checks');
+  return new Set(rows.map(({ shard }) => shard));
 }
 
 export async function lastRedisCheck(manager: EntityManager, shard: string): Promise<RedisCheck | null> {
-  const [row] = await manager.query<Record<'checked_at' | 'backlog_since' | 'halves_since', Timestamp>[]>(
-    'SELECT * FROM redis_checks WHERE shard = $1',
-    [shard],
-  );
+  const [row] = await manager.query<CheckRow[]>('SELECT * FROM redis_checks WHERE shard = $1', [shard]);
   if (!row) return null;
   return {
     at: Number(row.checked_at),
     backlogSince: Number(row.backlog_since),
     halvesSince: Number(row.halves_since),
+    nodeId: row.node_id,
+    replicationId: row.replication_id,
   };
 }
 
@@ -28,9 +38,15 @@ export async function noteRedisCheck(
   check: RedisCheck,
 ): Promise<void> {
   await manager.query(
-    `INSERT INTO redis_checks AS last VALUES ($1, $2, $3, $4) ON CONFLICT (shard) DO UPDATE
-     SET (checked_at, backlog_since, halves_since) = ($2, $3, $4) WHERE last.checked_at < $2`,
-    [shard, ...[check.at, check.backlogSince, check.halvesSince].map((time) => new Date(time))],
+    `INSERT INTO redis_checks AS last VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (shard) DO UPDATE
+     SET (checked_at, backlog_since, halves_since, node_id, replication_id) = ($2, $3, $4, $5, $6)
+     WHERE last.checked_at < $2`,
+    [
+      shard,
+      ...[check.at, check.backlogSince, check.halvesSince].map((time) => new Date(time)),
+      check.nodeId,
+      check.replicationId,
+    ],
   );
 }
 

@@ -1,7 +1,7 @@
 import { Module, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { type IntakeRules, SECOND } from '#libs/domain';
-import { PublishedRules } from '#libs/queue';
+import { PublishedRules, routedAs } from '#libs/queue';
 import { Repeater } from '#libs/telemetry';
 import { DatabaseModule } from '../database.module';
 import { CustomFormats } from '../formats/custom-formats';
@@ -38,6 +38,11 @@ export class RulePublisherModule implements OnApplicationBootstrap, OnModuleDest
       .flatMap(({ sources, sealedSecret }) =>
         sources.filter(({ hostname }) => hostname === '').map(({ address }) => ({ address, sealedSecret })),
       );
-    return { senders, filters: (await this.settings.current()).filters, formats: await this.formats.all() };
+    return {
+      senders,
+      filters: (await this.settings.current()).filters,
+      formats: await this.formats.all(),
+      routedAs: routedAs(devices.all.map(({ sources }) => sources.map(({ address }) => address))),
+    };
   }
 }

@@ -8,4 +8,6 @@ export interface IntakeRules {
   filters: SiteSettings['filters'];
   /** For the port filter. */
   formats?: CustomFormat[];
+  /** For a device with several addresses, the one that decides its shard. */
+  routedAs?: Record<string, string>;
 }

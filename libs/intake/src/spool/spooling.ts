@@ -1,7 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { SETTINGS, type Settings } from '#libs/config';
-import type { Channel } from '#libs/domain';
-import { QueueRoom, SpoolReports } from '#libs/queue';
+import { type Channel, SECOND } from '#libs/domain';
+import { QueueRoom, reportRedisError, Shards, SpoolReports } from '#libs/queue';
+import { within } from '#libs/telemetry';
 import { reportSpool } from '../agent-metrics';
 import { ListeningRecord } from '../listening-record';
 import { claimSpool } from './claim-spool';
@@ -12,6 +13,8 @@ import { Spool } from './spool';
 export interface AgentDisk {
   outbox: Outbox;
   record: ListeningRecord;
+  /** How many shards its batches are spread over. */
+  shards: number;
 }
 
 @Injectable()
@@ -20,10 +23,15 @@ export class Spooling {
     @Inject(SETTINGS) private readonly settings: Settings,
     private readonly room: QueueRoom,
     private readonly reports: SpoolReports,
+    private readonly shards: Shards,
   ) {}
 
   /** Begins to replay what an earlier run left. */
   async open(channel: Channel, links: Pick<OutboxLinks, 'send' | 'queued' | 'lost'>): Promise<AgentDisk> {
+    // An address passes from one NAS's session to another's, so the live sessions are kept together.
+    const shards = channel === 'radius' ? 1 : this.settings.HB_SHARDS;
+    // Or else the first batches would wait for this, and be spooled.
+    await within(3 * SECOND, this.shards.open(shards).catch(reportRedisError), undefined);
     const directory = await claimSpool(this.settings, channel);
     const spool = new Spool(directory, this.settings.HB_SPOOL_MIB * 2 ** 20);
     await spool.load();
@@ -34,6 +42,6 @@ export class Spooling {
       lackOfRoom: () => this.room.lack(),
       report: (contents) => this.reports.report(`${channel} ${record.id}`, contents),
     });
-    return { outbox, record };
+    return { outbox, record, shards };
   }
 }

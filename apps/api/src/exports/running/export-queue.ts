@@ -1,10 +1,10 @@
 import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { Queue, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
-import { serverUrl, SETTINGS, type Settings } from '#libs/config';
+import { SETTINGS, type Settings } from '#libs/config';
 import { Exports } from '#libs/database';
 import { messageOf, SECOND } from '#libs/domain';
-import { connectRedis, Keys, reportRedisError } from '#libs/queue';
+import { Keys, openRedis, type RedisClient, reportRedisError } from '#libs/queue';
 import { Repeater, warnOccasionally } from '#libs/telemetry';
 import { ExportStore } from '../export-store';
 import { RUNNING_AT_ONCE } from '../limits';
@@ -22,11 +22,11 @@ const TIDY_EVERY = 5 * SECOND;
 @Injectable()
 export class ExportQueue implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly queue: Queue;
-  private started?: { connection: Redis; worker: Worker; tidying: Repeater };
+  private started?: { connection: RedisClient; worker: Worker; tidying: Repeater };
 
   constructor(
     @Inject(SETTINGS) private readonly settings: Settings,
-    redis: Redis,
+    @Inject(Redis) redis: RedisClient,
     private readonly keys: Keys,
     private readonly records: Exports,
     private readonly store: ExportStore,
@@ -42,7 +42,7 @@ export class ExportQueue implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   async onApplicationBootstrap(): Promise<void> {
-    const connection = await connectRedis(serverUrl(this.settings, 'REDIS_URL'), 'waits');
+    const connection = await openRedis(this.settings, 'waits');
     const options = { ...TAKEOVER, connection, prefix: this.keys.exports, concurrency: RUNNING_AT_ONCE };
     const worker = new Worker(QUEUE, ({ id = '' }) => this.runner.run(id), options)
       .on('error', reportRedisError)
