@@ -6,6 +6,8 @@ const site = Site.forSuite({ ownServers: true });
 // The quick ones. `npm run chaos` has them all, with long outages.
 const faults = [
   'redis-away',
+  'start-without-redis',
+  'udp-overflow',
   'postgres-away',
   'spool-disk-full',
   'kill-radius-agent',

@@ -8,12 +8,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { serverUrl } from '#libs/config';
-import { floorTo, messageOf, MINUTE, SECOND } from '#libs/domain';
+import { messageOf, SECOND } from '#libs/domain';
 import { type RunningInstance, until } from '#libs/harness';
 import { Keys } from '#libs/queue';
 import { type Emission, history, Isp, Random, type Truth, Wire } from '#libs/simulator';
 import { compare } from './compare';
-import { type Fault, type FaultName, FAULTS, type Stage } from './faults';
+import { type Fault, type FaultName, FAULTS, recordedLoss, type Stage } from './faults';
 
 export interface Plan {
   seed: number;
@@ -54,30 +54,30 @@ async function recovery(instance: RunningInstance, lines: number): Promise<numbe
   return (await until(what, () => probe().catch(() => false as const), RECOVERY_SECONDS)).applied;
 }
 
-async function gapSince(instance: RunningInstance, time: number): Promise<boolean> {
-  const gaps = await instance.sql(
-    `SELECT FROM device_minutes WHERE channel = 'syslog' AND lost > 0 AND minute >= $1`,
-    [new Date(floorTo(time, MINUTE))],
-  );
-  return gaps.length > 0;
-}
-
-async function round(stage: Stage, fault: Fault, emissions: Emission[], strikeAt: number): Promise<void> {
+async function round(
+  stage: Omit<Stage, 'own'>,
+  fault: Fault,
+  all: Emission[],
+  strikeAt: number,
+): Promise<void> {
   const { instance } = stage;
+  const own = fault.sends ? all.slice(-Math.ceil(all.length / 4)) : [];
+  const emissions = all.slice(0, all.length - own.length);
   const [lines, records] = [emissions.filter(isLine), emissions.filter((each) => !isLine(each))];
   const time = ROUND + (fault.lasts ? stage.outage : 0);
-  const [before, began] = [await recovery(instance, 0), Date.now()];
+  const before = (await recovery(instance, 0)) + own.filter(isLine).length;
+  const lostBefore = await recordedLoss(instance);
   const [syslog, radius] = await Promise.all([
     send(instance, lines, time),
     send(instance, records, time),
-    sleep(strikeAt * ROUND).then(() => fault.inject(stage)),
+    sleep(strikeAt * ROUND).then(() => fault.inject({ ...stage, own })),
   ]);
   const error = radius.error ?? (fault.hangsUp ? undefined : syslog.error);
   if (error instanceof Error) throw error;
   const stored =
     (await recovery(instance, before + (fault.hangsUp === 'with loss' ? 0 : syslog.written))) - before;
   if (fault.hangsUp === 'with loss')
-    await until('the loss to show as a gap', () => gapSince(instance, began));
+    await until('the loss to show as a gap', async () => (await recordedLoss(instance)) > lostBefore);
   if (stored < lines.length) await send(instance, lines.slice(stored), 1);
   const applied = (await recovery(instance, before + lines.length)) - before;
   if (applied !== lines.length) throw new Error(`${lines.length} lines were sent, and ${applied} applied`);

@@ -1,7 +1,7 @@
 import { SECOND } from '#libs/domain';
 import type { FlowDecoder } from '#libs/flows';
 import type { FlowMemory } from '#libs/queue';
-import { persist, Repeater } from '#libs/telemetry';
+import { persist, Repeater, within } from '#libs/telemetry';
 
 const KEPT = ['templates', 'sequences'] as const;
 
@@ -15,14 +15,27 @@ export class DecoderKeeper {
     private readonly memory: FlowMemory,
   ) {}
 
+  /** While Redis is away it resolves without them, and data waits for its template as usual. */
   async start(): Promise<void> {
-    for (const what of KEPT) this.decoder[what].restore(await this.memory.load(what), Date.now());
-    this.turns = new Repeater('save the flow templates', SECOND / 2, () => this.save());
+    const restored = persist('read the flow templates', () => this.restore());
+    this.turns = new Repeater('save the flow templates', SECOND / 2, () => restored.then(() => this.save()));
+    await within(SECOND, restored, undefined);
   }
 
   async stop(): Promise<void> {
     await this.turns?.stop();
     await this.save();
+  }
+
+  private async restore(): Promise<void> {
+    const [templates, sequences] = await Promise.all([
+      this.memory.load('templates'),
+      this.memory.load('sequences'),
+    ]);
+    this.decoder.templates.restore(templates, Date.now());
+    this.decoder.sequences.restore(sequences, Date.now());
+    for (const key of Object.keys(templates))
+      if (this.decoder.templates.get(key)) this.decoder.waiting.templateCame(key);
   }
 
   private async save(): Promise<void> {

@@ -9,6 +9,11 @@ export class DurabilityCheck implements OnModuleInit {
   constructor(@Inject(Redis) private readonly redis: RedisClient) {}
 
   async onModuleInit(): Promise<void> {
+    const checked = this.check();
+    if (this.redis.status === 'ready') await checked;
+  }
+
+  private async check(): Promise<void> {
     const faults = await durabilityFaults(this.redis);
     if (faults === null) {
       log.warn('Redis does not show its settings. Make sure that it syncs every write and evicts nothing.');

@@ -29,8 +29,10 @@ export class Remembered<Value extends { heardAt: number }> {
     this.changed.add(key);
   }
 
+  /** What has been heard since the start is newer, and stays. */
   restore(saved: Record<string, string>, now: number): void {
     for (const [key, text] of Object.entries(saved)) {
+      if (this.entries.has(key)) continue;
       const value = JSON.parse(text) as Value;
       if (now - value.heardAt <= REMEMBERED_FOR) this.entries.set(key, value);
       else this.changed.add(key);

@@ -46,9 +46,8 @@ export abstract class AgentTransport extends Server implements CustomTransportSt
   protected rulesChanged?(): void;
 
   listen(callback: (error?: unknown) => void): void {
-    this.rules
-      .follow(() => this.rulesChanged?.())
-      .then(() => this.openDisk())
+    this.openDisk()
+      .then(() => this.rules.follow(this.channel, () => this.rulesChanged?.()))
       .then(() => this.openSockets())
       .then(() => this.beginRecord())
       .then(() => callback(), callback);

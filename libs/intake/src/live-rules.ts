@@ -1,8 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { SETTINGS, type Settings } from '#libs/config';
-import { type CustomFormat, type IntakeRules, SECOND } from '#libs/domain';
-import { PublishedRules } from '#libs/queue';
-import { Repeater } from '#libs/telemetry';
+import { type Channel, type CustomFormat, type IntakeRules, SECOND } from '#libs/domain';
+import { type DigestedRules, KeptRules, PublishedRules, reportRedisError } from '#libs/queue';
+import { Repeater, within } from '#libs/telemetry';
 import { KnownSenders } from './known-senders';
 
 /** The environment's senders and filters, with what an admin has set since. If Redis is away or empty, the last serve. */
@@ -42,23 +42,35 @@ export class LiveRules {
     return this.current.routedAs;
   }
 
-  /** Resolves once the rules have been read, so that a registered device's first packet is not turned away. */
-  async follow(onChange: () => void): Promise<void> {
-    const refresh = async (): Promise<void> => {
-      const changed = await this.published.changedFrom(this.digest);
-      if (!changed) return;
-      const { senders, filters, formats, routedAs } = changed.rules;
+  /** Resolves once it has rules, from Redis or the last run, so that a registered device's first packet is not turned away. */
+  async follow(channel: Channel, onChange: () => void): Promise<void> {
+    const adopt = ({ digest, rules: { senders, filters, formats, routedAs } }: DigestedRules): void => {
       this.current = {
         senders: new KnownSenders(this.settings.HB_SOURCES, senders),
         filters,
         formats,
         routedAs,
       };
-      this.digest = changed.digest;
+      this.digest = digest;
       onChange();
     };
-    await refresh();
-    this.turns = new Repeater('read the devices and filters', SECOND / 2, refresh);
+    const copy = new KeptRules(this.settings, channel);
+    let unsaved: IntakeRules | null = null;
+    const read = async (): Promise<void> => {
+      const changed = await this.published.changedFrom(this.digest);
+      if (!changed) return;
+      adopt(changed);
+      unsaved = changed.rules;
+    };
+    const kept = copy.read();
+    if (kept) adopt(kept);
+    const first = kept ? read().catch(reportRedisError) : read();
+    await (kept ? within(SECOND, first, undefined) : first);
+    this.turns = new Repeater('follow the devices and filters', SECOND / 2, async () => {
+      await first.then(read);
+      if (unsaved) await copy.save(unsaved);
+      unsaved = null;
+    });
   }
 
   stop(): void {

@@ -3,6 +3,7 @@ export * from './batch';
 export * from './batch-queue';
 export * from './counters';
 export * from './flow-memory';
+export * from './kept-rules';
 export * from './keys';
 export * from './presence';
 export * from './published-rules';

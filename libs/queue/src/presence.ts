@@ -42,12 +42,13 @@ export class Presence implements OnModuleDestroy {
     const beat = async (): Promise<void> => {
       await BEAT_NOW.run(this.redis, [this.keys.presence], [member]);
     };
-    if (!isCluster(this.redis)) {
-      this.subscriber = this.redis.duplicate(PATIENT).on('error', reportRedisError);
-      await this.subscriber.subscribe(this.channelOf(member));
-    }
-    await beat();
-    this.beats = new Repeater('report to Redis', BEAT, beat);
+    if (!isCluster(this.redis)) this.subscriber = this.redis.duplicate(PATIENT).on('error', reportRedisError);
+    // An app starts even so while Redis is full, and an agent while it is away.
+    const announced = Promise.resolve(this.subscriber?.subscribe(this.channelOf(member)))
+      .then(beat)
+      .catch(reportRedisError);
+    if (this.redis.status === 'ready') await announced;
+    this.beats = new Repeater('report to Redis', BEAT, () => announced.then(beat));
   }
 
   async running(): Promise<Record<AppName, number>> {

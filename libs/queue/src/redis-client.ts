@@ -8,8 +8,8 @@ import { messageOf, SECOND } from '#libs/domain';
 /** One server or a cluster. Either is injected by the token `Redis`. */
 export type RedisClient = Redis | Cluster;
 
-/** The pipeline waits out an outage; whoever has a person waiting fails at once. */
-export type Patience = 'waits' | 'fails';
+/** The pipeline waits out an outage; whoever has a person waiting fails at once; who spools even starts in one. */
+export type Patience = 'waits' | 'fails' | 'spools';
 
 /** What it takes to reach Redis, besides its URL. */
 export type RedisAccess = Partial<
@@ -18,13 +18,14 @@ export type RedisAccess = Partial<
 
 const OPTIONS: Record<Patience, RedisOptions> = {
   waits: { maxRetriesPerRequest: null },
+  spools: { maxRetriesPerRequest: null },
   fails: { maxRetriesPerRequest: 0, enableOfflineQueue: false, commandTimeout: 3 * SECOND },
 };
 
 /** A master that froze or lost power closes no socket, so silence must end it. BullMQ blocks for up to 10 s. */
 const SILENT_NODE = 12 * SECOND;
 const BETWEEN_TRIES = 250;
-const TRIES: Record<Patience, number> = { waits: Infinity, fails: 8 };
+const TRIES: Record<Patience, number> = { waits: Infinity, spools: Infinity, fails: 8 };
 
 const retryStrategy = (attempt: number): number => Math.min(attempt * 100, SECOND);
 

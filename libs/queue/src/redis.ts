@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ReplyError } from 'ioredis';
 import { serverUrl, type Settings, StartupError, withoutCredentials } from '#libs/config';
 import { messageOf, SECOND } from '#libs/domain';
-import { warnOccasionally } from '#libs/telemetry';
+import { log, warnOccasionally } from '#libs/telemetry';
 import {
   createRedis,
   isCluster,
@@ -13,6 +14,8 @@ import {
 } from './redis-client';
 
 const START_PATIENCE = 5 * SECOND;
+/** An agent that is not listening loses logs. */
+const SPOOLER_PATIENCE = SECOND;
 
 export function reportRedisError(error: unknown): void {
   warnOccasionally('redis', `Redis is not available: ${messageOf(error)}`);
@@ -29,6 +32,18 @@ export async function connectRedis(
   const remember = (error: Error & { lastNodeError?: Error }): unknown =>
     (failure = error.lastNodeError ?? error);
   redis.on('error', remember);
+  if (patience === 'spools') {
+    for (const until = Date.now() + SPOOLER_PATIENCE; redis.status !== 'ready' && Date.now() < until;)
+      await sleep(20);
+    // A refused password will not mend itself.
+    if (redis.status !== 'ready' && !(failure instanceof ReplyError)) {
+      log.warn(
+        `Starting without Redis at ${withoutCredentials(url)}: ${messageOf(failure)}. What arrives is spooled.`,
+      );
+      redis.off('error', remember).on('error', reportRedisError);
+      return redis;
+    }
+  }
   const deadline = Date.now() + START_PATIENCE;
   // `connect` with no error is a server still loading its data, which may take long.
   const loading = (): boolean => redis.status === 'connect' && Date.now() < deadline + 60 * SECOND;

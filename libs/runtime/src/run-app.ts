@@ -1,8 +1,8 @@
 import type { DynamicModule, INestApplicationContext, Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { type AppName, appSettings, exitWith, type Settings } from '#libs/config';
-import { SECOND } from '#libs/domain';
-import { Presence } from '#libs/queue';
+import { CHANNELS, SECOND } from '#libs/domain';
+import { KeptRules, type Patience, Presence } from '#libs/queue';
 import { configureLog, log, serveMetrics } from '#libs/telemetry';
 import { AppHealth } from './app-health';
 import { NEST_OPTIONS } from './nest-options';
@@ -16,6 +16,13 @@ const STOP_PATIENCE = 10 * SECOND;
 
 const startWorker: Start = (root) => NestFactory.createApplicationContext(root, NEST_OPTIONS);
 
+/** An agent that has never read its senders would turn registered devices away, so it needs Redis to start. */
+function patienceOf(name: AppName, settings: Settings): Patience {
+  if (name === 'api') return 'fails';
+  const channel = CHANNELS.find((each) => name === `${each}-agent`);
+  return channel && new KeptRules(settings, channel).read() ? 'spools' : 'waits';
+}
+
 async function run(name: AppName, module: Type, start: Start): Promise<void> {
   const settings = appSettings(name, process.argv.slice(2));
   configureLog(name, settings);
@@ -28,10 +35,7 @@ async function run(name: AppName, module: Type, start: Start): Promise<void> {
   // Before the start, so that a long migration is not taken for a dead process.
   const health = new AppHealth(name);
   if (!answerSupervisor(health)) await serveMetrics(settings, health);
-  const app = await start(
-    RuntimeModule.around(module, name, settings, name === 'api' ? 'fails' : 'waits'),
-    settings,
-  );
+  const app = await start(RuntimeModule.around(module, name, settings, patienceOf(name, settings)), settings);
   await app.get(Presence).announce(name);
   health.phase = 'running';
   log.info('Started');
