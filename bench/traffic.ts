@@ -1,3 +1,5 @@
+import net from 'node:net';
+import { pipeline } from 'node:stream/promises';
 import { SECOND } from '#libs/domain';
 import { type Accounting, history, Isp, type TrueConnection } from '#libs/simulator';
 
@@ -33,7 +35,7 @@ export function makeTraffic(connections: number): Traffic {
     },
   });
   const lines: string[] = [];
-  const seal = (): number => traffic.chunks.push(Buffer.from(lines.splice(0).join('\n')));
+  const seal = (): number => traffic.chunks.push(Buffer.from(`${lines.splice(0).join('\n')}\n`));
   for (const emission of history(isp, seconds, connections)) {
     if (typeof emission !== 'string') traffic.accounting.push(emission);
     else if (lines.push(emission) === LINES_A_CHUNK) seal();
@@ -43,5 +45,9 @@ export function makeTraffic(connections: number): Traffic {
 }
 
 export function* linesOf({ chunks }: Traffic): Generator<string> {
-  for (const chunk of chunks) yield* chunk.toString('latin1').split('\n');
+  for (const chunk of chunks) yield* chunk.toString('latin1', 0, chunk.length - 1).split('\n');
 }
+
+/** Over TCP on loopback, as fast as it is taken. */
+export const flood = (port: number, { chunks }: Traffic): Promise<void> =>
+  pipeline(chunks, net.connect(port, '127.0.0.1').resume());
