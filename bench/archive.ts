@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import type { DataSource } from 'typeorm';
 import { serverUrl } from '#libs/config';
 import { ConnectionWriter, Devices, openDatabase, Partitions } from '#libs/database';
@@ -7,6 +6,7 @@ import { type RunningInstance, until } from '#libs/harness';
 import { type Accounting, history, Isp, type TrueConnection, Wire } from '#libs/simulator';
 import { watchCpu } from './cpu';
 import { lookUpAll } from './ingest';
+import { residentMemory } from './memory';
 import { SUBSCRIBERS } from './traffic';
 
 const TARGETS = { hotBytes: 190, archivedBytes: 20, rowsPerSecond: 300_000, lookupMs: 100, slowdown: 1.25 };
@@ -105,8 +105,7 @@ async function finish(instance: RunningInstance, route: string): Promise<number>
   return (Date.parse(run.finishedAt ?? '') - Date.parse(run.startedAt)) / SECOND;
 }
 
-const peakMib = (pid: number | undefined): number =>
-  Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024;
+const peakMib = (pid: number | undefined): number => residentMemory(pid, 'VmHWM') / 2 ** 20;
 
 /** Prints the figures, and returns whether every target was met. */
 export async function measureArchive(

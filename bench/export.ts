@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { iso, SECOND } from '#libs/domain';
 import type { RunningInstance } from '#libs/harness';
 import { childrenOf, watchCpu } from './cpu';
 import { loadHistory } from './history';
 import { lookupMs, percentile, spread } from './lookups';
+import { residentMemory } from './memory';
 
 const TARGET_MB = 400;
 const TARGET_LOOKUP_MS = 200;
@@ -22,16 +22,7 @@ interface Job {
 }
 
 /** The most that a process has had resident since it began. */
-function peakMb(pid: number): number {
-  try {
-    return (
-      (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0) * 1024) / 1e6
-    );
-  } catch {
-    // It has just ended.
-    return 0;
-  }
-}
+const peakMb = (pid: number): number => residentMemory(pid, 'VmHWM') / 1e6;
 
 async function checkFile(instance: RunningInstance, job: Job, rows: number): Promise<void> {
   if (job.status !== 'done') throw new Error(`The export failed: ${job.error}`);

@@ -166,9 +166,10 @@ async function load(
   connections: number,
   subscribers: number,
   samples: number,
+  span: number,
 ): Promise<History> {
   const to = floorTo(Date.now(), SECOND);
-  const history: History = { from: to - ROW_DAYS * DAY, to, subscribers, sample: [] };
+  const history: History = { from: to - span, to, subscribers, sample: [] };
   const devices = new Devices(database);
   const population = new Population(subscribers, to, {
     nat: (await devices.identify('192.0.2.10')).id,
@@ -190,7 +191,7 @@ async function load(
   }
   function* recent(): Generator<CompleteConnection> {
     for (let index = 0; index < connections; index++) {
-      const ended = history.from + floorTo((index / connections) * ROW_DAYS * DAY, SECOND);
+      const ended = history.from + floorTo((index / connections) * span, SECOND);
       const row = population.connection(ended, history.from);
       if (index % Math.ceil(connections / samples) === 0)
         history.sample.push({ ...row, username: usernameOf(row.subscriber) });
@@ -211,7 +212,8 @@ export async function loadHistory(
   connections: number,
   subscribers = 2000,
   samples = SAMPLES,
+  span = ROW_DAYS * DAY,
 ): Promise<History> {
   const database = await openDatabase(serverUrl(instance.settings, 'DATABASE_URL'), 'bench');
-  return load(database, connections, subscribers, samples).finally(() => database.destroy());
+  return load(database, connections, subscribers, samples, span).finally(() => database.destroy());
 }

@@ -7,49 +7,12 @@ import { bulkCommand } from './bulk';
 import { measureExport } from './export';
 import { flowsCommand } from './flows';
 import { measureImport } from './import';
-import { type Measured, measureIngest } from './ingest';
+import { ingestCommand } from './ingest';
 import { measureParsers } from './parsers';
 import { measureReading } from './reading';
-import { makeTraffic, SUBSCRIBERS } from './traffic';
+import { scaleCommand } from './scale';
+import { memoryCommands } from './soak';
 import { withInstance } from './with-instance';
-
-const TARGET = 40_000;
-
-const grouped = (value: number): string => Math.round(value).toLocaleString('en');
-
-function report(title: string, measured: Measured): void {
-  const { lookupMilliseconds: times, cpuPerEvent } = measured;
-  const percentile = (share: number): string | undefined =>
-    times[Math.floor(times.length * share)]?.toFixed(1);
-  const cpu = cpuPerEvent
-    .filter(([, spent]) => spent >= 0.05)
-    .map(([name, spent]) => `${name} ${spent.toFixed(1)}`);
-  console.log(`
-${title}
-  Socket to committed row     ${grouped(measured.eventsPerSecond)} events/s
-  Lost                        ${measured.missing} connections, ${measured.dropped} datagrams
-  CPU an event, microseconds  ${cpu.join(', ')}
-  A row with its indexes      ${grouped(measured.bytesPerRow)} bytes
-  Look-up over HTTP, at rest  ${percentile(0.5)} ms median, ${percentile(0.95)} ms p95, ${measured.wrongAnswers} wrong of ${times.length}
-  RADIUS, synced and answered ${grouped(measured.radiusPerSecond)} requests/s`);
-}
-
-async function ingest(options: { connections: string; only?: string }): Promise<void> {
-  const traffic = makeTraffic(readWholeNumber('--connections', options.connections, 1000, 5_000_000));
-  console.log(`${grouped(traffic.events)} Cisco ASA events from ${grouped(SUBSCRIBERS)} subscribers.`);
-  const runs = [
-    { transport: 'tcp', rate: Infinity, least: TARGET, title: 'TCP, as fast as it is taken' },
-    { transport: 'udp', rate: TARGET, least: 0, title: `UDP, sent at ${grouped(TARGET)} events/s` },
-  ] as const;
-  for (const { transport, rate, least, title } of runs) {
-    if (options.only !== undefined && options.only !== transport) continue;
-    const measured = await measureIngest(traffic, transport, rate);
-    report(title, measured);
-    if (measured.eventsPerSecond >= least && measured.missing === 0 && measured.wrongAnswers === 0) continue;
-    console.log(`  Short of the target: ${grouped(TARGET)} events/s, none lost and no answer wrong.`);
-    process.exitCode = 1;
-  }
-}
 
 async function reading(options: { connections: string; subscribers: string }): Promise<void> {
   const connections = readWholeNumber('--connections', options.connections, 100_000, 100_000_000);
@@ -74,12 +37,8 @@ const bench = new Command('npm run bench --').hook('preAction', () =>
     `${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}; the client runs on them too.`,
   ),
 );
-bench
-  .command('ingest', { isDefault: true })
-  .description('from the socket to the committed row')
-  .option('--connections <count>', 'each is two events', '1000000')
-  .addOption(new Option('--only <transport>', 'leave the other run out').choices(['tcp', 'udp']))
-  .action(ingest);
+bench.addCommand(ingestCommand(), { isDefault: true });
+for (const command of [scaleCommand(), ...memoryCommands()]) bench.addCommand(command);
 bench
   .command('import')
   .description('memory and speed of an import')

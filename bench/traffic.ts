@@ -5,7 +5,7 @@ import { type Accounting, history, Isp, type TrueConnection } from '#libs/simula
 
 export const SUBSCRIBERS = 10_000;
 /** Of simulated time. It sets how many connections are open at once. */
-const CONNECTIONS_A_SECOND = 1000;
+export const CONNECTIONS_A_SECOND = 1000;
 const LINES_A_CHUNK = 500;
 const LOOKUPS = 300;
 
@@ -20,12 +20,12 @@ export interface Traffic {
 }
 
 /** Made beforehand, so that the clock measures HummingBird and not the simulator. With no DNS, every line is stored. */
-export function makeTraffic(connections: number): Traffic {
+export function makeTraffic(connections: number, seed = 1): Traffic {
   const traffic: Traffic = { connections, events: 2 * connections, chunks: [], accounting: [], sample: [] };
   const seconds = Math.ceil(connections / CONNECTIONS_A_SECOND);
   let made = 0;
   const isp = new Isp({
-    seed: 1,
+    seed,
     subscribers: SUBSCRIBERS,
     start: Math.floor(Date.now() / SECOND) - seconds,
     dnsShare: 0,
