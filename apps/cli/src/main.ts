@@ -42,6 +42,11 @@ program
   });
 
 program
+  .command('migrate')
+  .description("bring the database's schema up to date, as every app does when it starts")
+  .action(async () => (await import('./admin/migrate.js')).migrate(settings()));
+
+program
   .command('lookup')
   .description('say who held a public address and port at a time')
   .usage('[options] <ip> [port] <time>')

@@ -18,11 +18,11 @@ async function runOnce(args: string[]): Promise<void> {
     action: 'maintain',
     period: null,
     dryRun: args.includes('--dry-run'),
-    requestedBy: 'maintenance --once',
+    requestedBy: args.includes('--scheduled') ? null : 'maintenance --once',
   } as const;
   await runNow(new Maintainer(database, settings), order).finally(() => database.destroy());
 }
 
 const args = process.argv.slice(2);
-if (args.includes('--once') || args.includes('--dry-run')) runOnce(args).catch(exitWith);
+if (['--once', '--scheduled', '--dry-run'].some((name) => args.includes(name))) runOnce(args).catch(exitWith);
 else runApp('maintenance', MaintenanceModule);

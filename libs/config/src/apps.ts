@@ -70,7 +70,8 @@ export const APPS = {
     description: 'make partitions, archive old days and apply retention',
     flags: [verbosity],
     switches: {
-      '--once': 'run now and end, as a cron job would',
+      '--once': 'run now and end',
+      '--scheduled': 'the same for a cron job: leave a day alone while records still come for it',
       '--dry-run': 'say what a run would do, and change nothing',
     },
   },

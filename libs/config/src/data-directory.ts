@@ -38,10 +38,26 @@ export function keptSecret(settings: Settings, name: string): string {
   }
 }
 
+/** A secret on which all processes must agree. Generating it works only if they share the data directory. */
+export function sharedSecret(
+  settings: Settings,
+  variable: 'HB_RADIUS_SECRET' | 'HB_SECRET_KEY',
+  name: string,
+): string {
+  const given = settings[variable];
+  if (given !== undefined) return given;
+  if (settings.HB_GENERATE_SECRETS === 'yes' || existsSync(dataFile(settings, name)))
+    return keptSecret(settings, name);
+  throw new StartupError(
+    `${variable} is not set, and HB_GENERATE_SECRETS is no. Give every app the same one: ` +
+      `what an earlier installation has in its file ${name}, or else the output of "openssl rand -hex 24".`,
+  );
+}
+
 export const RADIUS_SECRET_FILE = 'radius-secret';
 
 export const radiusSecret = (settings: Settings): string =>
-  settings.HB_RADIUS_SECRET ?? keptSecret(settings, RADIUS_SECRET_FILE);
+  sharedSecret(settings, 'HB_RADIUS_SECRET', RADIUS_SECRET_FILE);
 
 /** Where `hummingbird up` notes the URLs of its private servers while it runs. */
 export const SERVERS_FILE = 'servers.json';

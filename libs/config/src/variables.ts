@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import { z } from 'zod';
 import { parseAddress, parseNetwork } from '#libs/domain';
 
@@ -95,6 +96,7 @@ export const variables = z.object({
     .pipe(z.union([z.literal('none'), z.number()], 'must be a whole number from 1 to 65535, or none'))
     .optional(),
   HB_BIND: host.prefault('0.0.0.0'),
+  HB_AGENT_ADDRESSES: list(parsed(parseAddress, 'addresses, such as 192.0.2.10,2001:db8::10')).prefault('none'),
   HB_SYSLOG_PORT: port.prefault('5514'),
   HB_SYSLOG_TLS_PORT: port.prefault('6514'),
   HB_SYSLOG_TLS_CERT: z.string().optional(),
@@ -114,6 +116,7 @@ export const variables = z.object({
   HB_RADIUS_SECRET: z.string().max(256, 'must have at most 256 characters').optional(),
   HB_ADMIN_PASSWORD: z.string().max(1024, 'must have at most 1024 characters').optional(),
   HB_SECRET_KEY: z.string().min(24, 'must have at least 24 characters').optional(),
+  HB_GENERATE_SECRETS: oneOf('yes', 'no').prefault('yes'),
   HB_FILTER_PORTS: list(port).prefault('53'),
   HB_FILTER_PATTERNS: list(
     z.string().trim().regex(/[^*]/, 'must not hold a pattern that matches every line'),
@@ -124,9 +127,11 @@ export const variables = z.object({
   HB_CORRELATOR_WORKERS: wholeNumber(1, 64).prefault('2'),
   HB_CONSUMER_ID: z
     .string()
-    .regex(/^[\w.-]{1,64}$/, 'must be 1 to 64 letters, digits, dots, - or _')
+    .transform((id) => (id === '@hostname' ? hostname() : id))
+    .pipe(z.string().regex(/^[\w.-]{1,64}$/, 'must be 1 to 64 letters, digits, dots, - or _'))
     .prefault('1'),
   HB_CONSUMER_ENTRIES: wholeNumber(1, 1000).prefault('100'),
+  HB_EXPORT_DIR: z.string().optional(),
   HB_EXPORT_ROWS: wholeNumber(1, 100_000_000).prefault('10000000'),
   HB_EXPORT_MIB: wholeNumber(1, 10_000_000).prefault('10240'),
   HB_EXPORT_HOURS: wholeNumber(1, 8760).prefault('168'),

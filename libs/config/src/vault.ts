@@ -1,5 +1,6 @@
 import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from 'node:crypto';
-import { dataFile, keptSecret } from './data-directory';
+import type { AppName } from './apps';
+import { dataFile, sharedSecret } from './data-directory';
 import { StartupError } from './startup-error';
 import type { Settings } from './variables';
 
@@ -8,6 +9,14 @@ const CIPHER = 'aes-256-gcm';
 const VERSION = 'v1';
 
 type Purpose = 'vault' | 'tags';
+
+const secretKey = (settings: Settings): string => sharedSecret(settings, 'HB_SECRET_KEY', KEY_FILE);
+
+/** The key's first use may come months after the start, so one that cannot be generated is asked for at once. */
+export function requireSecretKey(app: AppName, settings: Settings): void {
+  const handlesSecrets = app !== 'syslog-agent' && app !== 'flow-agent';
+  if (handlesSecrets && settings.HB_GENERATE_SECRETS === 'no') secretKey(settings);
+}
 
 /** The secret was sealed with another key than this process has. */
 export class WrongKey extends StartupError {}
@@ -47,7 +56,7 @@ export class Vault {
   /** Read at first use, so that a process with no secret to handle needs no data directory. */
   private keyFor(purpose: Purpose): Buffer {
     return (this.derived[purpose] ??= Buffer.from(
-      hkdfSync('sha256', this.settings.HB_SECRET_KEY ?? keptSecret(this.settings, KEY_FILE), '', purpose, 32),
+      hkdfSync('sha256', secretKey(this.settings), '', purpose, 32),
     ));
   }
 }

@@ -1,6 +1,6 @@
 import type { DynamicModule, INestApplicationContext, Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { type AppName, appSettings, exitWith, type Settings } from '#libs/config';
+import { type AppName, appSettings, exitWith, requireSecretKey, type Settings } from '#libs/config';
 import { CHANNELS, SECOND } from '#libs/domain';
 import { KeptRules, type Patience, Presence } from '#libs/queue';
 import { configureLog, log, serveMetrics } from '#libs/telemetry';
@@ -26,6 +26,7 @@ function patienceOf(name: AppName, settings: Settings): Patience {
 async function run(name: AppName, module: Type, start: Start): Promise<void> {
   const settings = appSettings(name, process.argv.slice(2));
   configureLog(name, settings);
+  requireSecretKey(name, settings);
   const stop = stopRequested().then(() =>
     setTimeout(() => {
       log.error('Stopping with work unfinished, because a server is not answering');

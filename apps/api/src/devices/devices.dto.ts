@@ -67,7 +67,7 @@ export class DeviceSetup extends dto(
     addresses: z
       .array(z.string())
       .describe(
-        "HB_BIND, or the API machine's own addresses. Behind NAT or a load balancer, use that one's.",
+        "HB_AGENT_ADDRESSES, or else HB_BIND, or else the API machine's own addresses.",
       ),
     listeners: z.array(z.object({ channel, protocol: z.enum(['UDP', 'TCP', 'TLS']), port: z.int() })),
     acceptedNetworks: z.array(z.string()).describe('HB_SOURCES: accepted without being registered.'),

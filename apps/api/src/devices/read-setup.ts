@@ -36,7 +36,8 @@ export class ListUnknownSendersHandler implements IQueryHandler<ListUnknownSende
 /** Where to point devices, and whether they have been heard. */
 export class ReadSetup extends Query<DeviceSetup> {}
 
-function reachableAt(bound: string): string[] {
+function reachableAt({ HB_AGENT_ADDRESSES: given, HB_BIND: bound }: Settings): string[] {
+  if (given.length > 0) return [...given];
   if (bound !== '0.0.0.0' && bound !== '::') return [bound];
   const own = Object.values(networkInterfaces())
     .flatMap((addresses) => addresses ?? [])
@@ -72,7 +73,7 @@ export class ReadSetupHandler implements IQueryHandler<ReadSetup> {
       rejected: total(`${channel}.rejected`),
     }));
     return {
-      addresses: reachableAt(this.settings.HB_BIND),
+      addresses: reachableAt(this.settings),
       listeners,
       acceptedNetworks: [...this.settings.HB_SOURCES],
       registeredDevices: (await this.devices.current()).all.filter(({ registered }) => registered).length,

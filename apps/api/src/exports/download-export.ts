@@ -45,7 +45,7 @@ export class DownloadExportHandler implements IQueryHandler<DownloadExport> {
       return new Download(record, file.createReadStream());
     await file?.close();
     throw new GoneException(
-      "This export's file is missing from the data directory, or was changed. Run it again.",
+      "This export's file is missing, or was changed. Run it again. Several API processes must share HB_EXPORT_DIR.",
     );
   }
 }

@@ -23,7 +23,7 @@ export class ExportStore {
     @Inject(SETTINGS) settings: Settings,
     private readonly records: Exports,
   ) {
-    this.directory = dataFile(settings, 'exports');
+    this.directory = path.resolve(settings.HB_EXPORT_DIR ?? dataFile(settings, 'exports'));
   }
 
   async create(run: ExportRun): Promise<FileHandle> {
