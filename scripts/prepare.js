@@ -63,7 +63,9 @@ function isInstalled() {
 
 function install() {
   console.error('Installing dependencies…');
-  run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
+  // An npm that runs this script hands down its own flags.
+  const here = ['--prefix', root, '--no-global', '--no-dry-run'];
+  run('npm', ['ci', ...here, '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
 }
 
 const buildInputs = () => digest(['package-lock.json', 'tsconfig.json', ...sources()]);
@@ -118,11 +120,39 @@ function takeLock() {
   }
 }
 
+/** A package comes built and without its source, and may be read-only. */
+const isPackage = () => !fs.existsSync(inRoot('tsconfig.json'));
+
+/**
+ * npm runs its "prepare" script before it packs, as it also does to install from git. But it runs it after `npm ci`
+ * and for `npx` in a checkout too, where the build is left to the command that needs it.
+ */
+function npmIsPacking() {
+  const { npm_command: command, npm_config_local_prefix: project } = process.env;
+  return command === 'pack' || command === 'publish' || project !== root;
+}
+
+/**
+ * For `npm install --global <git URL>`, npm installs its temporary clone globally too, as a link in the place where
+ * the package is about to be unpacked. The package would be deleted with the clone.
+ */
+function undoGlobalLink() {
+  const { npm_config_global_prefix: prefix = '', npm_package_name: name = '' } = process.env;
+  const place = path.join(prefix, 'lib', 'node_modules', name);
+  if (!root.includes('git-clone') || !fs.existsSync(place) || fs.realpathSync(place) !== root) return;
+  fs.unlinkSync(place);
+  fs.mkdirSync(place);
+}
+
 /** Returns whether all was built. Only the console may fail without ending the process: logs must be taken regardless. */
 function prepare({ withConsole = false } = {}) {
   // Angular, and the libraries that are ES modules alone, need it.
   if (!process.features.require_module)
     fail(`Node is version ${process.version}. It must be 20.19, 22.12 or later.`);
+  if (isPackage()) {
+    if (fs.existsSync(inRoot('dist', 'apps'))) return true;
+    fail('This package was made without its build. Pack or install it again without --ignore-scripts.');
+  }
   const lacksConsole = () => withConsole && !isConsoleBuilt();
   if (isInstalled() && isBuilt() && !lacksConsole()) return true;
   takeLock();
@@ -133,6 +163,13 @@ function prepare({ withConsole = false } = {}) {
   return !lacksConsole();
 }
 
+function main(flags) {
+  if (flags.includes('--if-packing')) {
+    if (!npmIsPacking()) return;
+    undoGlobalLink();
+  }
+  if (!prepare({ withConsole: flags.includes('--console') })) process.exitCode = 1;
+}
+
 module.exports = { prepare };
-if (require.main === module && !prepare({ withConsole: process.argv.includes('--console') }))
-  process.exitCode = 1;
+if (require.main === module) main(process.argv.slice(2));

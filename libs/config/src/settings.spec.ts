@@ -1,5 +1,5 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { hostname, tmpdir } from 'node:os';
 import path from 'node:path';
 import { parse } from 'dotenv';
 import { appSettings } from './apps';
@@ -86,4 +86,9 @@ test('flags, short or long, go before the environment, and -e means what its app
   expect(() => appSettings('correlator', ['-c', '0'], {})).toThrow(
     '-c (--workers) must be a whole number from 1 to 64',
   );
+});
+
+test('a consumer can take the name of its container', () => {
+  expect(parseSettings({ HB_CONSUMER_ID: '@hostname' }).HB_CONSUMER_ID).toBe(hostname());
+  expect(() => parseSettings({ HB_CONSUMER_ID: '@other' })).toThrow('HB_CONSUMER_ID must be');
 });

@@ -96,7 +96,9 @@ export const variables = z.object({
     .pipe(z.union([z.literal('none'), z.number()], 'must be a whole number from 1 to 65535, or none'))
     .optional(),
   HB_BIND: host.prefault('0.0.0.0'),
-  HB_AGENT_ADDRESSES: list(parsed(parseAddress, 'addresses, such as 192.0.2.10,2001:db8::10')).prefault('none'),
+  HB_AGENT_ADDRESSES: list(parsed(parseAddress, 'addresses, such as 192.0.2.10,2001:db8::10')).prefault(
+    'none',
+  ),
   HB_SYSLOG_PORT: port.prefault('5514'),
   HB_SYSLOG_TLS_PORT: port.prefault('6514'),
   HB_SYSLOG_TLS_CERT: z.string().optional(),

@@ -42,6 +42,8 @@ function commandOf(pid: string): string {
 export class RunningInstance {
   output = '';
   child?: ChildProcess;
+  /** The checkout's command, unless a test has installed another. */
+  bin = BIN;
   private token = '';
 
   private constructor(
@@ -91,7 +93,7 @@ export class RunningInstance {
 
   /** Starts `hummingbird` in a process group of its own, without waiting for anything. */
   spawn(args: string[]): ChildProcess {
-    const child = spawn(process.execPath, [BIN, ...args], {
+    const child = spawn(process.execPath, [this.bin, ...args], {
       cwd: this.home,
       env: this.environment,
       detached: true,

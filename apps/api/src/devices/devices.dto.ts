@@ -66,9 +66,7 @@ export class DeviceSetup extends dto(
   z.object({
     addresses: z
       .array(z.string())
-      .describe(
-        "HB_AGENT_ADDRESSES, or else HB_BIND, or else the API machine's own addresses.",
-      ),
+      .describe("HB_AGENT_ADDRESSES, or else HB_BIND, or else the API machine's own addresses."),
     listeners: z.array(z.object({ channel, protocol: z.enum(['UDP', 'TCP', 'TLS']), port: z.int() })),
     acceptedNetworks: z.array(z.string()).describe('HB_SOURCES: accepted without being registered.'),
     registeredDevices: z.int(),
