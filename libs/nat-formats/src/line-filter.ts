@@ -18,6 +18,7 @@ export class LineFilter {
   private readonly ports: ReadonlySet<number | undefined>;
   private readonly mentionsPort: RegExp | null;
   private readonly patterns: string[][];
+  private lastFormat?: NatFormat;
 
   /** `ports` are those of the remote host. In a pattern, `*` stands for any text. */
   constructor(
@@ -37,9 +38,13 @@ export class LineFilter {
     if (this.patterns.some((pieces) => holdsInOrder(line, pieces))) return 'pattern';
     if (!this.mentionsPort?.test(line) || isAccountingLine(line)) return null;
     // The number may be a subscriber's own port or a public one, and those lines are evidence.
-    const builtIn = readNatLine(line)?.reading;
+    // Keeping is always safe, so the format of the last such line may decide that without the others.
+    const likely = this.lastFormat?.read(line);
+    if (likely && likely.events.length > 0 && !this.isUnwanted(likely)) return null;
+    const { format, reading: builtIn } = readNatLine(line) ?? {};
+    this.lastFormat = format ?? this.lastFormat;
     // Which format the line's device goes by is not known here, so all that can read the line must agree.
-    const readings = [builtIn, ...this.custom.map((format) => format.read(line))].filter(
+    const readings = [builtIn, ...this.custom.map((custom) => custom.read(line))].filter(
       (reading): reading is Reading => reading !== undefined && reading.problem === undefined,
     );
     return readings.length > 0 && readings.every((reading) => this.isUnwanted(reading)) ? 'port' : null;

@@ -14,9 +14,16 @@ const STRUCTURED_DATA = /\[[^\][=]*=[^\][]*\]/g;
 
 export const QUOTED = 'it is quoted inside another message, where a subscriber may have typed it';
 
+/** The lines of one second share their header. */
+let lastPlainHeader = '';
+
 /** Whether what comes before a body is the beginning of some other message, and not just headers. */
-export const beginsMessage = (header: string): boolean =>
-  MESSAGE.test(header) && MESSAGE.test(header.replace(STRUCTURED_DATA, '-'));
+export function beginsMessage(header: string): boolean {
+  if (header === lastPlainHeader) return false;
+  if (MESSAGE.test(header) && MESSAGE.test(header.replace(STRUCTURED_DATA, '-'))) return true;
+  lastPlainHeader = header;
+  return false;
+}
 
 /** The one sign that holds even where an operator may put any words in the header. */
 export const beginsProgramMessage = (header: string): boolean => PROGRAM.test(header);

@@ -10,36 +10,46 @@ const LONGEST_ROW = 180;
 const DOT = 46;
 const ZERO = 48;
 
+/** A DataView would wrap it round, and store another number. */
+function outOfRange(): never {
+  throw new RangeError('a number is out of range for its column');
+}
+
 /** Writes values in PostgreSQL's binary COPY format, which spares the server parsing times and addresses. */
 class CopyWriter {
   private readonly buffer: Buffer;
+  private readonly view: DataView;
   private at: number;
 
   constructor(capacity: number) {
     this.buffer = Buffer.allocUnsafe(HEADER.length + capacity + 2);
+    this.view = new DataView(this.buffer.buffer, this.buffer.byteOffset, this.buffer.length);
     this.at = HEADER.copy(this.buffer);
   }
 
   raw16(value: number): void {
-    this.at = this.buffer.writeInt16BE(value, this.at);
+    if (value !== (value << 16) >> 16) outOfRange();
+    this.view.setInt16(this.at, value);
+    this.at += 2;
   }
 
   smallint(value: number): void {
-    this.length(2);
+    this.raw32(2);
     this.raw16(value);
   }
 
   integer(value: number | null): void {
-    if (value === null) return this.length(-1);
-    this.length(4);
-    this.at = this.buffer.writeInt32BE(value, this.at);
+    if (value === null) return this.raw32(-1);
+    this.raw32(4);
+    this.raw32(value);
   }
 
   bigint(value: number | null): void {
-    if (value === null) return this.length(-1);
-    this.length(8);
+    if (value === null) return this.raw32(-1);
+    this.raw32(8);
     const high = Math.floor(value / WORD);
-    this.at = this.buffer.writeUInt32BE(value - high * WORD, this.buffer.writeInt32BE(high, this.at));
+    this.raw32(high);
+    this.raw32((value - high * WORD) | 0);
   }
 
   /** Microseconds since 2000, which a double holds exactly until the year 2285. */
@@ -48,16 +58,20 @@ class CopyWriter {
   }
 
   text(value: string | null): void {
-    if (value === null) return this.length(-1);
-    const written = this.buffer.write(value, this.at + 4);
-    this.length(written);
+    if (value === null) return this.raw32(-1);
+    // Ids are nearly always a few ASCII characters, for which the call into UTF-8 would be most of the cost.
+    let written = 0;
+    for (; written < value.length && value.charCodeAt(written) < 128; written++)
+      this.buffer[this.at + 4 + written] = value.charCodeAt(written);
+    if (written < value.length) written = this.buffer.write(value, this.at + 4);
+    this.raw32(written);
     this.at += written;
   }
 
   inet(address: string | null): void {
-    if (address === null) return this.length(-1);
+    if (address === null) return this.raw32(-1);
     if (address.includes(':')) {
-      this.length(20);
+      this.raw32(20);
       this.buffer.set([3, 128, 0, 16, ...addressBytes(address)], this.at);
       this.at += 20;
       return;
@@ -71,8 +85,11 @@ class CopyWriter {
         octet = 0;
       } else octet = octet * 10 + code - ZERO;
     }
-    this.length(8);
-    this.at = this.buffer.writeUInt32BE(packed * 256 + octet, this.buffer.writeUInt32BE(0x02200004, this.at));
+    this.raw32(8);
+    packed = packed * 256 + octet;
+    if (packed !== packed >>> 0) outOfRange();
+    this.raw32(0x02200004);
+    this.raw32(packed | 0);
   }
 
   finish(): Buffer {
@@ -80,8 +97,10 @@ class CopyWriter {
     return this.buffer.subarray(0, this.at);
   }
 
-  private length(bytes: number): void {
-    this.at = this.buffer.writeInt32BE(bytes, this.at);
+  private raw32(value: number): void {
+    if (value !== (value | 0)) outOfRange();
+    this.view.setInt32(this.at, value);
+    this.at += 4;
   }
 }
 

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { endFlags, fingerprint, joinKey, startFlags, timeSourceOf } from './connection-record';
 import { built, ICMP, PUBLIC, row, teardown, TRANSLATION } from './connection.fixtures';
 import { parseRecordLine, publicSideText, recordLine } from './record-line';
@@ -29,6 +30,42 @@ describe('the stored forms', () => {
     );
     expect(joinKey(record)).toBe('1c6|500|40443');
     expect(fingerprint(record)).toBe(636020577);
+  });
+
+  test('of any record are those of its fields joined as text', () => {
+    const number = fc.oneof(fc.nat(70_000), fc.maxSafeNat(), fc.constantFrom(0, 9, 10, 65_535, 65_536));
+    const fields = fc.record({
+      deviceId: number,
+      id: fc.option(fc.string({ unit: 'binary' })),
+      privatePort: number,
+      destinationPort: fc.option(number),
+      started: fc.option(
+        fc.oneof(
+          fc.maxSafeInteger(),
+          fc.nat(600).map((second) => second * 1000),
+        ),
+      ),
+    });
+    fc.assert(
+      fc.property(fields, ({ deviceId, id, privatePort, destinationPort, started }) => {
+        const record = { ...built(0), deviceId, id, privatePort, destinationPort, started };
+        const identity = [
+          deviceId,
+          'c',
+          6,
+          id,
+          '100.64.0.7',
+          privatePort,
+          '192.0.2.80',
+          destinationPort,
+          started,
+        ];
+        const fnv = (hash, unit) => Math.imul(hash ^ unit.charCodeAt(0), 0x01000193);
+        expect(fingerprint(record)).toBe(identity.join('|').split('').reduce(fnv, 0x811c9dc5));
+        expect(recordLine(record).split('\t').at(-4)).toBe(String(started ?? ''));
+      }),
+      { seed: 1, numRuns: 1000 },
+    );
   });
 
   test.each([

@@ -1,5 +1,6 @@
 import type { TimeSource } from '../time/event-time';
 import type { TimeRange } from '../time/time';
+import { timeText } from '../time/time-text';
 
 /** A device may log one flow both ways: as a connection, and as the translation that carries it. */
 export type ConnectionKind = 'connection' | 'translation';
@@ -111,10 +112,32 @@ export function joinKey(record: ConnectionRecord): string {
     : `${scope}|${record.id}|${record.privatePort ^ (record.destinationPort ?? 0)}`;
 }
 
-/** FNV-1a of a connection's identity. It is part of the stored unique key, so it never changes. */
-export function fingerprint(record: ConnectionRecord): number {
-  const identity = `${record.deviceId}|${kindLetter(record)}|${record.protocol}|${record.id ?? ''}|${record.privateIp}|${record.privatePort}|${record.destinationIp ?? ''}|${record.destinationPort ?? ''}|${record.started ?? ''}`;
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < identity.length; at++) hash = Math.imul(hash ^ identity.charCodeAt(at), 0x01000193);
+const BAR = 124;
+const ZERO = 48;
+
+const mix = (hash: number, code: number): number => Math.imul(hash ^ code, 0x01000193);
+
+function mixText(hash: number, text: string | null): number {
+  if (text !== null) for (let at = 0; at < text.length; at++) hash = mix(hash, text.charCodeAt(at));
   return hash;
+}
+
+/** As its digits would be, without making a string of them. */
+function mixNumber(hash: number, value: number | null): number {
+  if (value === null) return hash;
+  if (value !== (value & 0xffff)) return mixText(hash, String(value));
+  return mix(value < 10 ? hash : mixNumber(hash, (value / 10) | 0), ZERO + (value % 10));
+}
+
+/** FNV-1a of a connection's identity, with bars between its parts. It is in the stored unique key, so it never changes. */
+export function fingerprint(record: ConnectionRecord): number {
+  let hash = mixNumber(0x811c9dc5 | 0, record.deviceId);
+  hash = mixText(mix(hash, BAR), kindLetter(record));
+  hash = mixNumber(mix(hash, BAR), record.protocol);
+  hash = mixText(mix(hash, BAR), record.id);
+  hash = mixText(mix(hash, BAR), record.privateIp);
+  hash = mixNumber(mix(hash, BAR), record.privatePort);
+  hash = mixText(mix(hash, BAR), record.destinationIp);
+  hash = mixNumber(mix(hash, BAR), record.destinationPort);
+  return mixText(mix(hash, BAR), timeText(record.started));
 }

@@ -1,3 +1,4 @@
+import { timeText } from '../time/time-text';
 import { type ConnectionRecord, kindLetter } from './connection-record';
 
 // A record as one tab-separated line: its form in Redis, and its identity when sets of records are compared.
@@ -16,8 +17,8 @@ export const recordLine = (record: ConnectionRecord): string =>
     record.publicPort,
     record.destinationIp,
     record.destinationPort,
-    record.started,
-    record.ended,
+    timeText(record.started),
+    timeText(record.ended),
     record.bytes,
     record.flags,
   ].join('\t');

@@ -6,7 +6,7 @@ import {
 } from '../connections/connection-record';
 import { DAY, floorTo, MINUTE, SECOND } from '../time/time';
 import { QUARTER } from './slices';
-import { Tally } from './tally';
+import { PortTally, Tally } from './tally';
 
 /** A connection's port is counted as in use for this long at most, which bounds the work of one record. */
 const LONGEST_SPREAD = 8 * DAY;
@@ -29,8 +29,8 @@ export interface QuarterOf {
 
 /** What one device logged of one kind, for connections that ended in one quarter of an hour. */
 export class QuarterTallies implements QuarterOf {
-  readonly destination = new Tally();
-  readonly service = new Tally();
+  readonly destination = new PortTally();
+  readonly service = new PortTally();
   readonly pool = new Tally();
   readonly addresses = new Map<string, AddressEntry>();
   readonly minutes = Array.from({ length: QUARTER / MINUTE }, () => ({ connections: 0, bytes: 0 }));
@@ -80,10 +80,9 @@ export class ConnectionTallies {
       total.connections += sign;
       total.bytes += bytes;
     }
-    const port = record.destinationPort ?? '';
-    quarter.service.add(`${record.protocol} ${port}`, sign, bytes);
-    if (record.destinationIp !== null)
-      quarter.destination.add(`${record.destinationIp} ${port}`, sign, bytes);
+    const port = record.destinationPort;
+    quarter.service.add(record.protocol, port, sign, bytes);
+    if (record.destinationIp !== null) quarter.destination.add(record.destinationIp, port, sign, bytes);
     quarter.addAddress([record.privateIp, sign, bytes, started - at, started - at, 1 << minute]);
 
     if (record.publicIp === null) return;

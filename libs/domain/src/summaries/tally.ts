@@ -31,6 +31,8 @@ function neighbourhood(key: string): string {
   return `${parseNetwork(`${groups}:/48`)} ${port}`;
 }
 
+const hasNotCancelledOut = (entry: Entry): boolean => entry[1] !== 0 || entry[2] !== 0;
+
 export class Tally {
   private readonly byKey = new Map<string, Entry>();
 
@@ -50,9 +52,26 @@ export class Tally {
     return this.byKey.get(key);
   }
 
-  /** Without those that cancelled out. */
   get entries(): Entry[] {
-    return [...this.byKey.values()].filter((entry) => entry[1] !== 0 || entry[2] !== 0);
+    return [...this.byKey.values()].filter(hasNotCancelledOut);
+  }
+}
+
+/** A tally by "something port" that spells each key once, and not for every connection. */
+export class PortTally {
+  private readonly byPort = new Map<number | null, Map<string | number, Entry>>();
+
+  add(what: string | number, port: number | null, first: number, second: number): void {
+    let atPort = this.byPort.get(port);
+    if (!atPort) this.byPort.set(port, (atPort = new Map<string | number, Entry>()));
+    const entry = atPort.get(what);
+    if (!entry) return void atPort.set(what, [`${what} ${port ?? ''}`, first, second]);
+    entry[1] += first;
+    entry[2] += second;
+  }
+
+  get entries(): Entry[] {
+    return [...this.byPort.values()].flatMap((atPort) => [...atPort.values()].filter(hasNotCancelledOut));
   }
 }
 
