@@ -2,7 +2,9 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, w
 import { isBuiltin } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { Redis } from 'ioredis';
 import { RunningInstance, until } from '#libs/harness';
+import { Keys, STREAMS } from '#libs/queue';
 import { SECRET } from '../libs/radius/src/packet.fixtures';
 import { MIGRATIONS } from '../migrations';
 import { emptyProject, gitRepository, npm, run } from './support/packages';
@@ -118,6 +120,16 @@ test('from a git URL, and then as containers that share no data directory', asyn
   expect(await other.run('maintenance', '--scheduled')).toMatchObject({ status: 0 });
   expect(await site.list('/maintenance/runs')).toMatchObject([{ status: 'done', requestedBy: null }]);
   expect(existsSync(replica.settings.HB_DATA_DIR)).toBe(false);
+
+  const redis = new Redis(shared.REDIS_URL);
+  const group = [new Keys(shared.HB_REDIS_PREFIX).stream('sessions'), STREAMS.sessions.group] as const;
+  const consumers = async () => ((await redis.xinfo('CONSUMERS', ...group)) as string[][]).map(([, name]) => name);
+  await redis.xgroup('CREATECONSUMER', ...group, 'a-pod-that-is-gone');
+  const { instance: consumer } = await installedSite(shared);
+  consumer.child = consumer.spawn(['radius-consumer', '--id', 'a-new-pod']);
+  await until('the old name to go', async () => !(await consumers()).includes('a-pod-that-is-gone')).finally(() =>
+    redis.disconnect(),
+  );
 
   const keyless = await installedSite({ ...shared, HB_SECRET_KEY: undefined });
   expect(await keyless.run('syslog-consumer')).toMatchObject({

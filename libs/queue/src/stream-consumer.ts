@@ -38,6 +38,14 @@ redis.call('XACK', KEYS[1], unpack(ARGV))
 redis.call('XDEL', KEYS[1], unpack(ARGV, 2))
 `);
 
+// Each new container has a new name, and Redis keeps every name for ever. One still in use is back with its next read.
+const FORGET_IDLE_CONSUMERS = new Script<null>(`#!lua flags=allow-oom
+for _, consumer in ipairs(redis.call('XINFO', 'CONSUMERS', KEYS[1], ARGV[1])) do
+  local name, pending = consumer[2], consumer[4]
+  if pending == 0 then redis.call('XGROUP', 'DELCONSUMER', KEYS[1], ARGV[1], name) end
+end
+`);
+
 /** Reads its stream in every shard, as a member of its group. An entry is deleted only after it is stored or set aside. */
 export abstract class StreamConsumer implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly group: string;
@@ -137,6 +145,7 @@ export abstract class StreamConsumer implements OnApplicationBootstrap, OnModule
         );
         const unfinished = await from('0');
         if (unfinished.length > 0) return unfinished;
+        if (source.claimedAt === 0) await FORGET_IDLE_CONSUMERS.run(redis, [stream], [this.group]);
         source.claimedAt = Date.now();
       }
       return await from('>');
