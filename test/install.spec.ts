@@ -123,12 +123,13 @@ test('from a git URL, and then as containers that share no data directory', asyn
 
   const redis = new Redis(shared.REDIS_URL);
   const group = [new Keys(shared.HB_REDIS_PREFIX).stream('sessions'), STREAMS.sessions.group] as const;
-  const consumers = async () => ((await redis.xinfo('CONSUMERS', ...group)) as string[][]).map(([, name]) => name);
+  const consumers = async () =>
+    ((await redis.xinfo('CONSUMERS', ...group)) as string[][]).map(([, name]) => name);
   await redis.xgroup('CREATECONSUMER', ...group, 'a-pod-that-is-gone');
   const { instance: consumer } = await installedSite(shared);
   consumer.child = consumer.spawn(['radius-consumer', '--id', 'a-new-pod']);
-  await until('the old name to go', async () => !(await consumers()).includes('a-pod-that-is-gone')).finally(() =>
-    redis.disconnect(),
+  await until('the old name to go', async () => !(await consumers()).includes('a-pod-that-is-gone')).finally(
+    () => redis.disconnect(),
   );
 
   const keyless = await installedSite({ ...shared, HB_SECRET_KEY: undefined });
