@@ -26,6 +26,7 @@ import { SignInModule } from './sign-in/sign-in.module';
 import { HealthController } from './status/health.controller';
 import { ReadStatusHandler } from './status/read-status';
 import { StatusController } from './status/status.controller';
+import { SystemModule } from './status/system.module';
 import { StorageModule } from './storage/storage.module';
 import { SummariesModule } from './summaries/summaries.module';
 import { UsersModule } from './users/users.module';
@@ -51,6 +52,7 @@ import { UsersModule } from './users/users.module';
     SignInModule,
     StorageModule,
     SummariesModule,
+    SystemModule,
     UsersModule,
     AnswersModule,
     CqrsModule,

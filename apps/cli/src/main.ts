@@ -31,7 +31,7 @@ const environment = (): Environment => (isDemo() ? demoEnvironment(readEnvironme
 const settings = (): Settings => parseSettings(environment());
 
 /** Ends the process once its output is written, whatever is still open. */
-const finish = (): void => void process.stdout.write('', () => process.exit(0));
+const finish = (): void => void process.stdout.write('', () => process.exit());
 
 program
   .command('up')
@@ -45,6 +45,25 @@ program
   .command('migrate')
   .description("bring the database's schema up to date, as every app does when it starts")
   .action(async () => (await import('./admin/migrate.js')).migrate(settings()));
+
+program
+  .command('status')
+  .description('show which apps run, their rates, and what waits at each stage; exit 1 on a problem')
+  .option('--json', 'print it as the API gives it', false)
+  .action(async ({ json }: { json: boolean }) => {
+    await (await import('./status/status.js')).status(settings(), json);
+    finish();
+  });
+
+program
+  .command('check')
+  .description('check settings, servers, ports, buffers and disks, changing nothing; exit 1 on a fault')
+  .option('--strict', 'exit 1 on a warning too', false)
+  .option('--json', 'print it as JSON', false)
+  .action(async (options: { json: boolean; strict: boolean }) => {
+    await (await import('./check/check.js')).check(environment, options);
+    finish();
+  });
 
 program
   .command('lookup')

@@ -1,9 +1,8 @@
 import type { Socket } from 'node:net';
 import tls from 'node:tls';
-import { type Settings, StartupError } from '#libs/config';
+import { type Settings } from '#libs/config';
 import { codeOf, messageOf, SECOND } from '#libs/domain';
-import { followRenewals, readCertificate } from '#libs/runtime';
-import { ClientPolicy } from './client-policy';
+import { ClientPolicy, followRenewals, readCertificate } from '#libs/runtime';
 
 const HANDSHAKE_PATIENCE = 10 * SECOND;
 const LONGEST_CHAIN = 10;
@@ -16,10 +15,6 @@ interface Credentials {
 function readCredentials(settings: Settings): Credentials | undefined {
   const pair = readCertificate(settings, 'SYSLOG');
   const policy = new ClientPolicy(settings);
-  if (!pair && policy.asksForCertificates)
-    throw new StartupError(
-      'Client certificates need syslog over TLS. Set HB_SYSLOG_TLS_CERT and HB_SYSLOG_TLS_KEY.',
-    );
   return pair && { policy, options: { ...pair, ...policy.options, handshakeTimeout: HANDSHAKE_PATIENCE } };
 }
 

@@ -12,7 +12,8 @@ const START_PATIENCE = 5 * SECOND;
 /** Refused, or starting up. A wrong password or database name will not mend itself. */
 const MAY_PASS = new Set(['ECONNREFUSED', 'ECONNRESET', '57P03']);
 
-async function connect(url: string, application: string): Promise<DataSource> {
+/** Neither checks nor migrates. */
+export async function connectDatabase(url: string, application: string): Promise<DataSource> {
   for (const deadline = Date.now() + START_PATIENCE; ; await sleep(200)) {
     try {
       return await new DataSource({
@@ -48,7 +49,7 @@ async function connect(url: string, application: string): Promise<DataSource> {
   }
 }
 
-async function checkServer(database: DataSource): Promise<void> {
+export async function checkServer(database: DataSource): Promise<void> {
   const [server] = await database.query<{ version: number; encoding: string }[]>(
     `SELECT current_setting('server_version_num')::integer / 10000 AS version, current_setting('server_encoding') AS encoding`,
   );
@@ -78,7 +79,7 @@ async function migrate(database: DataSource): Promise<void> {
 
 /** Connects, checks the server and brings the schema up to date. */
 export async function openDatabase(url: string, application: string): Promise<DataSource> {
-  const database = await connect(url, application);
+  const database = await connectDatabase(url, application);
   try {
     await checkServer(database);
     await migrate(database);

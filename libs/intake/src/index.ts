@@ -3,6 +3,7 @@ export * from './batcher';
 export * from './intake.module';
 export * from './known-senders';
 export * from './live-rules';
+export { diskReserve } from './spool/spool';
 export * from './spool/spool-file';
 export * from './spool/spooling';
 export * from './start-agent';

@@ -6,8 +6,8 @@ import { messageOf, SECOND } from '#libs/domain';
 import { log, Repeater, warnOccasionally } from '#libs/telemetry';
 import { untilQuiet } from './until-quiet';
 
-const RECEIVE_BUFFER = 32 * 1024 * 1024;
-const SMALL_BUFFER = 4 * 1024 * 1024;
+export const RECEIVE_BUFFER = 32 * 1024 * 1024;
+export const SMALL_BUFFER = 4 * 1024 * 1024;
 
 export type OnDatagram = (datagram: Buffer, remote: dgram.RemoteInfo, socket: dgram.Socket) => void;
 

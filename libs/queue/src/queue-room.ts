@@ -6,7 +6,7 @@ import { redisMemory } from './redis-memory';
 import { Shards } from './shards';
 
 /** At its limit Redis refuses the workers too, who alone can free memory, so the agents stop well short of it. */
-const NEARLY_FULL = 0.75;
+export const NEARLY_FULL = 0.75;
 /** Queued batches are compressed, and grow several times over when they are applied. */
 const FULL_ONCE_APPLIED = 0.2;
 const LONG_QUEUE = 100;

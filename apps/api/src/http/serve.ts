@@ -9,6 +9,7 @@ import { followRenewals, NEST_OPTIONS, readCertificate } from '#libs/runtime';
 import { limitBodies } from './body-limits';
 import { setBrowserRules } from './browser-rules';
 import { consoleFiles } from './console-files';
+import { measureRequests } from './request-metrics';
 import { limitRate } from './request-rate';
 
 export function openApiDocument(app: INestApplication): OpenAPIObject {
@@ -40,6 +41,7 @@ export async function serve(root: DynamicModule, settings: Settings): Promise<IN
   followRenewals([settings.HB_HTTP_TLS_CERT, settings.HB_HTTP_TLS_KEY], () =>
     (app.getHttpServer() as Server).setSecureContext({ ...readCertificate(settings, 'HTTP') }),
   );
+  app.use(measureRequests);
   setBrowserRules(app, settings);
   app.use(limitRate(settings.HB_HTTP_RATE));
   limitBodies(app);

@@ -2,7 +2,8 @@ import { Controller, Get, Inject, ServiceUnavailableException } from '@nestjs/co
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { DataSource } from 'typeorm';
 import { z } from 'zod';
-import { APP_NAMES, flowsAreOptional, SETTINGS, type Settings } from '#libs/config';
+import { APP_NAMES, SETTINGS, type Settings } from '#libs/config';
+import { isNeeded } from '#libs/monitoring';
 import { Presence } from '#libs/queue';
 import { OpenToAll } from '../access/rules';
 import { dto } from '../http/dto';
@@ -35,9 +36,7 @@ export class HealthController {
   async ready(): Promise<Health> {
     await this.database.query('SELECT');
     const running = await this.presence.running();
-    const needed = APP_NAMES.filter((app) => app !== 'flow-agent' || !flowsAreOptional(this.settings));
-    // Traffic is taken without maintenance, which may be a cron job.
-    const missing = needed.filter((app) => app !== 'maintenance' && running[app] === 0);
+    const missing = APP_NAMES.filter((app) => isNeeded(app, this.settings) && running[app] === 0);
     if (missing.length > 0) throw new ServiceUnavailableException(`Not running: ${missing.join(', ')}.`);
     return { status: 'ok' };
   }

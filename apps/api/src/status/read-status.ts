@@ -9,38 +9,14 @@ import {
   setAsideCount,
   storedConnections,
 } from '#libs/database';
-import { type Channel, isoOrNull, SECOND } from '#libs/domain';
+import { isoOrNull, SECOND } from '#libs/domain';
 import { ActiveSessions } from '#libs/live-state';
-import { AGENT_OUTCOMES, Backlog, type CounterName, Counters, FlowMemory, Presence } from '#libs/queue';
+import { channelCounts } from '#libs/monitoring';
+import { Backlog, Counters, FlowMemory, Presence } from '#libs/queue';
 import { ListUnknownSenders, presentSender } from '../devices/read-setup';
-import type { ChannelCounts, Status } from './status.dto';
+import type { Status } from './status.dto';
 
 const UNKNOWN_SENDERS_SHOWN = 100;
-
-type Counts = ReadonlyMap<CounterName, number>;
-
-function channelCounts(channel: Channel, agents: Counts, correlators: Counts): ChannelCounts {
-  const own = [...agents].flatMap(([name, count]) => {
-    const [prefix, outcome, reason] = name.split('.');
-    return prefix === channel ? { outcome, reason, count } : [];
-  });
-  const [queued = 0, filtered = 0, rejected = 0, dropped = 0] = AGENT_OUTCOMES.map((wanted) =>
-    own.filter(({ outcome }) => outcome === wanted).reduce((sum, { count }) => sum + count, 0),
-  );
-  return {
-    received: queued + filtered + rejected + dropped,
-    queued,
-    filtered,
-    rejected,
-    dropped,
-    applied: correlators.get(`${channel}.applied`) ?? 0,
-    ignored: correlators.get(`${channel}.ignored`) ?? 0,
-    unparsed: correlators.get(`${channel}.unparsed`) ?? 0,
-    reasons: Object.fromEntries(
-      own.filter(({ reason }) => reason).map(({ outcome, reason, count }) => [`${outcome}.${reason}`, count]),
-    ),
-  };
-}
 
 export class ReadStatus extends Query<Status> {}
 

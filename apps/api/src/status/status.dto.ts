@@ -18,8 +18,6 @@ const counts = z.object({
   reasons: z.record(z.string(), z.int()).meta({ example: { 'filtered.port': 2, 'rejected.too-long': 1 } }),
 });
 
-export type ChannelCounts = z.infer<typeof counts>;
-
 export class Status extends dto(
   z.object({
     backlog: z

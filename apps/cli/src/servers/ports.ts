@@ -4,6 +4,7 @@ import {
   cannotListen,
   dataFile,
   flowsAreOptional,
+  type Listener,
   listenersOf,
   metricsListener,
   obstacleTo,
@@ -11,8 +12,8 @@ import {
   StartupError,
 } from '#libs/config';
 
-/** Before anything is started, so that a taken port is said at once and once only. */
-export async function checkPorts(settings: Settings): Promise<void> {
+/** Those that an instance does not start without. Throws if two have one port. */
+export function neededListeners(settings: Settings): Listener[] {
   const { flow, ...needed } = listenersOf(settings);
   const listeners = [...Object.values(needed), ...(flowsAreOptional(settings) ? [] : [flow])];
   const metrics = metricsListener(settings);
@@ -26,6 +27,13 @@ export async function checkPorts(settings: Settings): Promise<void> {
         `${twin.portSetting} and ${listener.portSetting} are both ${listener.port}. Change one.`,
       );
     }
+  }
+  return listeners;
+}
+
+/** Before anything is started, so that a taken port is said at once and once only. */
+export async function checkPorts(settings: Settings): Promise<void> {
+  for (const listener of neededListeners(settings)) {
     const error = await obstacleTo(listener);
     if (error) throw cannotListen(listener, error);
   }

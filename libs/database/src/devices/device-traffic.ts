@@ -77,6 +77,15 @@ export async function lastSeenTimes(manager: EntityManager): Promise<Map<number,
   return new Map(rows.map(({ id, at }) => [id, Number(at)]));
 }
 
+export type DeviceTotals = Omit<ChannelTotals, 'lastSeen'> & { deviceId: number };
+
+/** Of every device and channel that has been heard. */
+export const deviceTotals = (manager: EntityManager): Promise<DeviceTotals[]> =>
+  manager.query(
+    `SELECT device_id AS "deviceId", channel, events::float8, filtered::float8, unparsed::float8, lost::float8
+     FROM device_totals ORDER BY 1, 2`,
+  );
+
 /** Gives the traffic of any of these devices. */
 export async function trafficOf(
   manager: EntityManager,

@@ -44,6 +44,11 @@ export interface MaintenanceRun extends RunOrder, RunProgress {
   error: string | null;
 }
 
+export interface LatestRoutine {
+  failed: boolean;
+  succeededAt: Date | null;
+}
+
 const FIELDS = `id, action, period, dry_run AS "dryRun", requested_by AS "requestedBy", doing, progress, steps, status,
   requested_at AS "requestedAt", started_at AS "startedAt", finished_at AS "finishedAt", attempts, error`;
 
@@ -101,6 +106,16 @@ export class MaintenanceRuns {
       [sqlTime(at)],
     );
     return rows.length > 0;
+  }
+
+  /** How the routine last ended, whoever asked for it. A dry run does not count. */
+  async latestRoutine(): Promise<LatestRoutine> {
+    const [latest] = await this.database.query<[LatestRoutine]>(
+      `SELECT coalesce((array_agg(status = 'failed' ORDER BY finished_at DESC))[1], false) AS failed,
+         max(finished_at) FILTER (WHERE status = 'done') AS "succeededAt"
+       FROM maintenance_runs WHERE action = 'maintain' AND NOT dry_run AND finished_at IS NOT NULL`,
+    );
+    return latest;
   }
 
   async begin(id: string): Promise<void> {

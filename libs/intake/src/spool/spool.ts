@@ -38,9 +38,11 @@ async function syncDirectory(directory: string): Promise<void> {
 }
 
 /** Redis may share the disk, and must be able to write if the spool is ever to empty. */
+export const diskReserve = (diskBytes: number): number => Math.min(2 ** 30, 0.05 * diskBytes);
+
 async function isNearlyFull(directory: string): Promise<boolean> {
   const { bavail, blocks, bsize } = await statfs(directory);
-  return bavail * bsize < Math.min(2 ** 30, 0.05 * blocks * bsize);
+  return bavail * bsize < diskReserve(blocks * bsize);
 }
 
 export class Spool {

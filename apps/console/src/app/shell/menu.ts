@@ -143,6 +143,13 @@ export const MENU: { heading?: string; entries: MenuEntry[] }[] = [
         page: () => import('../pages/storage/storage-page'),
       },
       {
+        path: 'system',
+        title: 'System',
+        icon: 'activity',
+        needs: ['status.read'],
+        page: () => import('../pages/system/system-page'),
+      },
+      {
         path: 'settings',
         title: 'Settings',
         icon: 'settings',

@@ -49,6 +49,10 @@ export class ClientPolicy {
       throw new StartupError(
         'HB_SYSLOG_TLS_NAMES and HB_SYSLOG_TLS_CRL prove nothing without HB_SYSLOG_TLS_CA. Set it too.',
       );
+    if (settings.HB_SYSLOG_TLS_CERT === undefined && this.asksForCertificates)
+      throw new StartupError(
+        'Client certificates need syslog over TLS. Set HB_SYSLOG_TLS_CERT and HB_SYSLOG_TLS_KEY.',
+      );
   }
 
   get asksForCertificates(): boolean {
