@@ -361,10 +361,10 @@ tests:
     interval: 1m
     input_series:
       - series: hummingbird_maintenance_last_success_timestamp_seconds{job="hummingbird"}
-        values: '0x1700'
+        values: '-93000x140'
     promql_expr_test:
-      - { eval_time: 1500m, expr: 'ALERTS{alertstate="firing"}', exp_samples: [] }
-      - eval_time: 1690m
+      - { eval_time: 120m, expr: 'ALERTS{alertstate="firing"}', exp_samples: [] }
+      - eval_time: 132m
         expr: ALERTS{alertstate="firing"}
         exp_samples:
           - value: 1
