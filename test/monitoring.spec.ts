@@ -25,7 +25,10 @@ let metricsPort;
 // With servers of its own, which these tests freeze and misconfigure.
 beforeAll(async () => {
   metricsPort = await freePort();
-  site.instance = await RunningInstance.create({ HB_RADIUS_SECRET: SECRET, HB_METRICS_PORT: String(metricsPort) });
+  site.instance = await RunningInstance.create({
+    HB_RADIUS_SECRET: SECRET,
+    HB_METRICS_PORT: String(metricsPort),
+  });
   await site.instance.up();
 });
 afterAll(() => site.instance?.remove());
@@ -72,8 +75,11 @@ describe('metrics', () => {
     await site.instance.request('/subscribers/amber');
 
     const { value, text } = await having('stored_connections', 'device_messages_total');
-    const received = (labels) => value('hummingbird_received_messages_total', { channel: 'syslog', ...labels });
-    expect([{}, { outcome: 'queued' }, { reason: 'port' }, { reason: 'too-long' }].map(received)).toEqual([6, 3, 2, 1]);
+    const received = (labels) =>
+      value('hummingbird_received_messages_total', { channel: 'syslog', ...labels });
+    expect([{}, { outcome: 'queued' }, { reason: 'port' }, { reason: 'too-long' }].map(received)).toEqual([
+      6, 3, 2, 1,
+    ]);
     expect(value('hummingbird_correlated_messages_total', { channel: 'syslog' })).toBe(3);
     expect(value('hummingbird_bad_input_total', { sender: '127.0.0.1', reason: 'too-long' })).toBe(1);
     const ofDevice = (outcome) =>
@@ -81,7 +87,9 @@ describe('metrics', () => {
     expect(['understood', 'filtered', 'unparsed', 'lost'].map(ofDevice)).toEqual([2, 2, 1, 0]);
     expect(value('hummingbird_batch_records_sum', { app: 'syslog-consumer' })).toBe(1);
     expect(value('hummingbird_stored_connections')).toBe(1);
-    expect(value('hummingbird_http_request_duration_seconds_count', { route: 'POST /api/v1/lookups' })).toBe(1);
+    expect(value('hummingbird_http_request_duration_seconds_count', { route: 'POST /api/v1/lookups' })).toBe(
+      1,
+    );
     for (const personal of ['amber', '100.64.0.7', PUBLIC]) expect(text).not.toContain(personal);
   });
 
@@ -91,14 +99,21 @@ describe('metrics', () => {
       INSERT INTO device_minutes (device_id, minute, channel, events, filtered, unparsed, lag_ms)
       SELECT id, date_trunc('minute', now()) - n * interval '1 minute', 'flow', 1, 0, 0, 30000 FROM devices, generate_series(1, 3) n;
       INSERT INTO device_totals SELECT id, 'flow', now(), 3, 0, 0, 0 FROM devices`);
-    const { value, text } = await having('archive_volume_up', 'running_processes', 'stored_connections', 'device_messages_total');
+    const { value, text } = await having(
+      'archive_volume_up',
+      'running_processes',
+      'stored_connections',
+      'device_messages_total',
+    );
     const selectors = [...alertRules().map(({ expr }) => expr), ...dashboardQueries()].flatMap(selectorsIn);
     expect(selectors.length).toBeGreaterThan(50);
     expect(selectors.filter(({ name, labels }) => value(name, labels) === undefined)).toEqual([]);
     expect(value('hummingbird_device_clock_offset_seconds')).toBe(-30);
 
     const served = [...text.matchAll(/^# TYPE (\w+)/gm)].map(([, name]) => name);
-    const documented = readFileSync('docs/monitoring.md', 'utf8').match(/(?<=^\| `)(?:hummingbird|process)_\w+/gm);
+    const documented = readFileSync('docs/monitoring.md', 'utf8').match(
+      /(?<=^\| `)(?:hummingbird|process)_\w+/gm,
+    );
     expect(documented.sort()).toEqual(served.sort());
   });
 
@@ -117,12 +132,17 @@ describe('metrics', () => {
     expect(refused).toMatchObject({ status: 1, stderr: expect.stringMatching(/is taken.*HB_METRICS_PORT/) });
 
     const port = await freePort();
-    const single = await RunningInstance.create({ ...site.instance.environment, HB_METRICS_PORT: String(port) });
+    const single = await RunningInstance.create({
+      ...site.instance.environment,
+      HB_METRICS_PORT: String(port),
+    });
     single.child = single.spawn(['radius-consumer', '-i', '2']);
     try {
       await until('readiness', async () => (await probe(port, 'ready').catch(() => null))?.status === 200);
       const { value } = await scrape(port);
-      expect([value('hummingbird_ready'), value('hummingbird_ready', { app: 'radius-consumer' })]).toEqual([1, 1]);
+      expect([value('hummingbird_ready'), value('hummingbird_ready', { app: 'radius-consumer' })]).toEqual([
+        1, 1,
+      ]);
     } finally {
       await single.remove();
     }
@@ -137,7 +157,9 @@ describe('the pipeline', () => {
     await tab.expectAccessible();
     await whileFrozen('syslog-consumer', async () => {
       (await site.connect()).end(`${asa('100.64.0.7', 40003, 100, 200).join('\n')}\n`);
-      await box('out-cons').getByText(/^\s*1\s+batch\s*$/).waitFor();
+      await box('out-cons')
+        .getByText(/^\s*1\s+batch\s*$/)
+        .waitFor();
       const [{ stdout }, { value }] = await Promise.all([site.run('status'), having('running_processes')]);
       expect(stdout).toMatch(/stream out-cons .* 1, the oldest for \d+ s/);
       expect(value('hummingbird_backlog_batches', { stage: 'connections' })).toBe(1);
@@ -147,7 +169,9 @@ describe('the pipeline', () => {
     });
     await site.settled(2);
     await box('out-cons').getByText('Empty').waitFor();
-    await box('PostgreSQL').getByText(/^\s*2\s+connections\s*$/).waitFor();
+    await box('PostgreSQL')
+      .getByText(/^\s*2\s+connections\s*$/)
+      .waitFor();
 
     const system = await until('no problem', async () => {
       const now = await site.instance.api('/system');
@@ -161,7 +185,9 @@ describe('the pipeline', () => {
   test('without Redis all is live, and the agents, which spool, and the API stay ready', async () => {
     await whileFrozen('redis-server', async () => {
       (await site.connect()).end(`${asa('100.64.0.7', 40004, 100, 200).join('\n')}\n`);
-      const { value } = await metrics(({ value }) => value('hummingbird_spool_batches') > 0 && value('hummingbird_ready') === 5);
+      const { value } = await metrics(
+        ({ value }) => value('hummingbird_spool_batches') > 0 && value('hummingbird_ready') === 5,
+      );
       for (const app of ['syslog-agent', 'radius-agent', 'flow-agent', 'api'])
         expect([app, value('hummingbird_ready', { app })]).toEqual([app, 1]);
       expect(value('hummingbird_server_up', { server: 'redis' })).toBe(0);
@@ -191,17 +217,33 @@ describe('check', () => {
   }
 
   test('finds no fault in a running instance', async () => {
-    await site.instance.api('/devices', { name: 'bng', sources: ['127.0.0.9'], radiusSecret: 'its own secret' });
+    await site.instance.api('/devices', {
+      name: 'bng',
+      sources: ['127.0.0.9'],
+      radiusSecret: 'its own secret',
+    });
     const { status, stdout } = await site.run('check', '--json');
     const { findings } = JSON.parse(stdout);
     expect(findings.filter(({ level }) => level === 'fault' || level === 'skipped')).toEqual([]);
-    expect(findings).toContainEqual({ area: 'PostgreSQL', level: 'ok', words: 'The secret key opens the stored secrets.' });
+    expect(findings).toContainEqual({
+      area: 'PostgreSQL',
+      level: 'ok',
+      words: 'The secret key opens the stored secrets.',
+    });
     expect(status).toBe(0);
   });
 
   test('says how to mend misconfigured servers, and changes nothing', async () => {
     const redis = new Redis(url('REDIS_URL'));
-    await redis.config('SET', 'maxmemory-policy', 'allkeys-lru', 'appendonly', 'no', 'appendfsync', 'everysec');
+    await redis.config(
+      'SET',
+      'maxmemory-policy',
+      'allkeys-lru',
+      'appendonly',
+      'no',
+      'appendfsync',
+      'everysec',
+    );
     await site.instance.sql(`CREATE DATABASE odd TEMPLATE template0 ENCODING 'LATIN1' LOCALE 'C'`);
     await site.instance.sql('ALTER DATABASE odd SET synchronous_commit = off');
     const DATABASE_URL = url('DATABASE_URL').replace('/hummingbird?', '/odd?');
@@ -225,10 +267,15 @@ describe('check', () => {
     ])
       expect(text).toMatch(words);
     expect(status).toBe(1);
-    expect([await redis.keys('odd:*'), await redis.config('GET', 'appendonly')]).toEqual([[], ['appendonly', 'no']]);
+    expect([await redis.keys('odd:*'), await redis.config('GET', 'appendonly')]).toEqual([
+      [],
+      ['appendonly', 'no'],
+    ]);
     redis.disconnect();
     const odd = await RunningInstance.create({ DATABASE_URL });
-    expect(await odd.sql(`SELECT FROM pg_tables WHERE schemaname = 'public'`).finally(() => odd.remove())).toEqual([]);
+    expect(
+      await odd.sql(`SELECT FROM pg_tables WHERE schemaname = 'public'`).finally(() => odd.remove()),
+    ).toEqual([]);
   });
 
   test('reports a wrong password and a missing key, and prints no secret', async () => {

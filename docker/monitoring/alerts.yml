@@ -55,7 +55,7 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: 'The API fails {{ $value | humanizePercentage }} of its requests.'
-          description: 'Read the API''s log.'
+          description: "Read the API's log."
 
       - alert: HummingBirdLookupsSlow
         expr: |
@@ -66,7 +66,7 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: 'One look-up in ten takes over {{ $value | humanizeDuration }}.'
-          description: 'Look at PostgreSQL''s load, and at the archive''s disks.'
+          description: "Look at PostgreSQL's load, and at the archive's disks."
 
   - name: hummingbird-loss
     rules:

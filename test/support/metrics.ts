@@ -7,13 +7,16 @@ const read = (name) => readFileSync(monitoringFile(name), 'utf8');
 
 export const alertRules = () => parse(read('alerts.yml')).groups.flatMap(({ rules }) => rules);
 
-export const testedAlerts = () => [...read('alerts.test.yml').matchAll(/alertname="(\w+)"/g)].map(([, name]) => name);
+export const testedAlerts = () =>
+  [...read('alerts.test.yml').matchAll(/alertname="(\w+)"/g)].map(([, name]) => name);
 
 export const dashboardQueries = () =>
   JSON.parse(read('dashboard.json')).panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr));
 
 const labelsIn = (text = '') =>
-  Object.fromEntries([...text.matchAll(/(\w+)="((?:\\.|[^"\\])*)"/g)].map(([, name, value]) => [name, value]));
+  Object.fromEntries(
+    [...text.matchAll(/(\w+)="((?:\\.|[^"\\])*)"/g)].map(([, name, value]) => [name, value]),
+  );
 
 /** The metrics that a query names, each with the labels that it asks to be equal. Prometheus adds `job`. */
 export const selectorsIn = (query) =>
@@ -33,7 +36,8 @@ export async function scrape(port) {
   /** The sum of the series that have these labels, or undefined if there is none. */
   const value = (name, labels = {}) => {
     const found = series.filter(
-      (each) => each.name === name && Object.entries(labels).every(([key, wanted]) => each.labels[key] === wanted),
+      (each) =>
+        each.name === name && Object.entries(labels).every(([key, wanted]) => each.labels[key] === wanted),
     );
     return found.length === 0 ? undefined : found.reduce((sum, each) => sum + each.value, 0);
   };

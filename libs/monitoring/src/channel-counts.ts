@@ -30,4 +30,3 @@ export function channelCounts(channel: Channel, agents: Counts, correlators: Cou
     ),
   };
 }
-

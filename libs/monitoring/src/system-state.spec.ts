@@ -6,7 +6,10 @@ const snapshot = (at, { counts = {}, running = {}, waiting = {}, connections = 0
   at,
   redis: {
     counts: new Map(Object.entries(counts)),
-    waiting: { ...Object.fromEntries(STAGES.map((stage) => [stage, { batches: 0, oldestSeconds: 0 }])), ...waiting },
+    waiting: {
+      ...Object.fromEntries(STAGES.map((stage) => [stage, { batches: 0, oldestSeconds: 0 }])),
+      ...waiting,
+    },
     setAside: 0,
     running: { ...Object.fromEntries(APP_NAMES.map((app) => [app, 1])), ...running },
     memory: { used: 1, limit: Infinity },
@@ -21,7 +24,12 @@ test('rates are what was added, over the time between', () => {
   const state = between(
     snapshot(0, { counts: { 'syslog.queued': 100, 'syslog.dropped.kernel': 7 }, connections: 10 }),
     snapshot(2000, {
-      counts: { 'syslog.queued': 300, 'syslog.filtered.port': 20, 'syslog.dropped.kernel': 7, 'syslog.applied': 50 },
+      counts: {
+        'syslog.queued': 300,
+        'syslog.filtered.port': 20,
+        'syslog.dropped.kernel': 7,
+        'syslog.applied': 50,
+      },
       connections: 40,
     }),
   );
@@ -59,6 +67,9 @@ test('the flow agent is needed once flows have come', () => {
 test('what a silent server would have told is unknown, and not zero', () => {
   const state = between(snapshot(0), { ...snapshot(1000, { connections: 5 }), redis: undefined });
   expect(state.problems).toEqual([expect.stringContaining('Redis does not answer')]);
-  expect([state.apps[0], state.stages[0]]).toMatchObject([{ running: null, perSecond: null }, { batches: null }]);
+  expect([state.apps[0], state.stages[0]]).toMatchObject([
+    { running: null, perSecond: null },
+    { batches: null },
+  ]);
   expect(rateOf(state, 'syslog-consumer')).toBe(5);
 });

@@ -81,14 +81,17 @@ function problemsIn(state: Omit<SystemState, 'problems'>, { redis, database }: S
   return [
     !redis && 'Redis does not answer. The agents spool to disk until it does.',
     !database && 'PostgreSQL does not answer. Records wait in Redis until it does.',
-    ...state.apps.map(({ name, needed, running }) => needed && running === 0 && `The ${name} is not running.`),
+    ...state.apps.map(
+      ({ name, needed, running }) => needed && running === 0 && `The ${name} is not running.`,
+    ),
     ...losing.map(({ name }) => `Messages are being lost on the ${name} channel.`),
     ...state.stages.map(
       ({ name, behind, oldestSeconds }) =>
         behind && `A batch has waited ${oldestSeconds} s in ${STAGE_NAMES[name]}, so answers lag.`,
     ),
     !!redis?.setAside && `Batches that could not be applied are set aside in Redis: ${redis.setAside}.`,
-    !!database?.setAside && `Records that could not be stored are in the table set_aside: ${database.setAside}.`,
+    !!database?.setAside &&
+      `Records that could not be stored are in the table set_aside: ${database.setAside}.`,
   ].filter((problem) => problem !== false);
 }
 

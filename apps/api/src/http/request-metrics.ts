@@ -2,7 +2,9 @@ import type { RequestHandler } from 'express';
 import { SECOND } from '#libs/domain';
 import { counter, histogram } from '#libs/telemetry';
 
-const responses = counter('hummingbird_http_responses_total', 'Responses, by the class of their status.', ['status']);
+const responses = counter('hummingbird_http_responses_total', 'Responses, by the class of their status.', [
+  'status',
+]);
 const duration = histogram(
   'hummingbird_http_request_duration_seconds',
   'From a request to the end of its response, for those that were not refused.',

@@ -17,7 +17,10 @@ const troubles = async (environment) =>
     .map(({ level, words }) => `${level}: ${words}`);
 
 test("Linux's usual buffer is too small, and the sysctl is named", () => {
-  expect(judgeBuffer(212_992)).toMatchObject({ level: 'warning', mend: expect.stringContaining('net.core.rmem_max=') });
+  expect(judgeBuffer(212_992)).toMatchObject({
+    level: 'warning',
+    mend: expect.stringContaining('net.core.rmem_max='),
+  });
   expect(judgeBuffer(32 * 2 ** 20).level).toBe('ok');
 });
 
@@ -31,7 +34,7 @@ test.each([
 });
 
 test('a password that an old Redis repeats is not printed', () => {
-  const error = new Error("ERR unknown command `HELLO`, with args beginning with: `3`, `AUTH`, `hunter2`");
+  const error = new Error('ERR unknown command `HELLO`, with args beginning with: `3`, `AUTH`, `hunter2`');
   expect(failure(error).words).toBe('ERR unknown command `HELLO`.');
 });
 

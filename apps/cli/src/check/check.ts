@@ -21,7 +21,9 @@ export async function check(
   { json, strict }: { json: boolean; strict: boolean },
 ): Promise<void> {
   const report = await inspect(environment);
-  const findings = Object.entries(report).flatMap(([area, own]) => own.map((finding) => ({ area, ...finding })));
+  const findings = Object.entries(report).flatMap(([area, own]) =>
+    own.map((finding) => ({ area, ...finding })),
+  );
   const [faults = 0, warnings = 0] = ['fault', 'warning'].map(
     (wanted) => findings.filter(({ level }) => level === wanted).length,
   );

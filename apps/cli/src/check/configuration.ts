@@ -13,7 +13,8 @@ function certificate(settings: Settings, listener: 'HTTP' | 'SYSLOG'): Finding[]
   const [name, day] = [`HB_${listener}_TLS_CERT`, `${iso(end).slice(0, 10)} UTC`];
   const mend = 'Replace its files. The new ones are taken up with no restart.';
   if (end < Date.now()) return [fault(`The certificate in ${name} expired on ${day}.`, mend)];
-  if (end < Date.now() + RENEW_WITHIN) return [warning(`The certificate in ${name} expires on ${day}.`, mend)];
+  if (end < Date.now() + RENEW_WITHIN)
+    return [warning(`The certificate in ${name} expires on ${day}.`, mend)];
   return [ok(`The certificate in ${name} fits its key, and lasts until ${day}.`)];
 }
 

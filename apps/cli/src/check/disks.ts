@@ -19,7 +19,8 @@ const nearestExisting = (directory: string): string =>
 function unwritable(directory: string, setting: string): Finding[] {
   const existing = nearestExisting(directory);
   const mend = `Run as the user who owns it, or set ${setting} to a directory you can write to.`;
-  if (!statSync(existing).isDirectory()) return [fault(`${existing} is not a directory.`, `Change ${setting}.`)];
+  if (!statSync(existing).isDirectory())
+    return [fault(`${existing} is not a directory.`, `Change ${setting}.`)];
   try {
     accessSync(existing, constants.W_OK | constants.X_OK);
     return [];
@@ -31,7 +32,10 @@ function unwritable(directory: string, setting: string): Finding[] {
 export function judgeRoom(directory: string, free: number, total: number, spoolBytes: number): Finding {
   const words = `${directory} has ${size(free)} free of ${size(total)}`;
   if (free < diskReserve(total))
-    return fault(`${words}, so the agents cannot spool.`, 'Free some room, or move HB_DATA_DIR to a larger disk.');
+    return fault(
+      `${words}, so the agents cannot spool.`,
+      'Free some room, or move HB_DATA_DIR to a larger disk.',
+    );
   if (free < spoolBytes)
     return warning(
       `${words}, and the spools may want ${size(spoolBytes)}.`,
@@ -42,10 +46,11 @@ export function judgeRoom(directory: string, free: number, total: number, spoolB
 }
 
 export function checkDataDirectory(settings: Settings): Finding[] {
-  const { HB_DATA_DIR: directory, HB_SPOOL_MIB } = settings;
+  const { HB_DATA_DIR: directory, HB_EXPORT_DIR, HB_SPOOL_MIB } = settings;
   const { type, blocks, bavail, bsize } = statfsSync(nearestExisting(directory));
   const findings = [
     ...[directory, ...spoolDirectories(settings)].flatMap((each) => unwritable(each, 'HB_DATA_DIR')),
+    ...(HB_EXPORT_DIR === undefined ? [] : unwritable(path.resolve(HB_EXPORT_DIR), 'HB_EXPORT_DIR')),
     judgeRoom(directory, bavail * bsize, blocks * bsize, CHANNELS.length * HB_SPOOL_MIB * 2 ** 20),
   ];
   if (type === TMPFS)
@@ -62,7 +67,9 @@ export function checkDataDirectory(settings: Settings): Finding[] {
 export async function checkArchive(settings: Settings, volumes: Volumes | undefined): Promise<Finding[]> {
   const states = volumes ? await volumeStates(volumes) : [];
   if (states.length === 0)
-    return settings.HB_ARCHIVE_DIR === undefined ? [] : unwritable(firstVolumePath(settings), 'HB_ARCHIVE_DIR');
+    return settings.HB_ARCHIVE_DIR === undefined
+      ? []
+      : unwritable(firstVolumePath(settings), 'HB_ARCHIVE_DIR');
   const findings = states.flatMap(({ path: at, problem, accepting, roomBytes }) => {
     if (problem !== null)
       return fault(

@@ -26,7 +26,10 @@ const PATIENCE = 30 * SECOND;
 /** A frozen server or a dead mount must not hold up the report. */
 const inTime = (check: () => Promise<Finding[]>): Promise<Finding[]> =>
   within(PATIENCE, attempt(check), [
-    fault(`There was no answer in ${PATIENCE / SECOND} s.`, 'Check that it runs, and can be reached from here.'),
+    fault(
+      `There was no answer in ${PATIENCE / SECOND} s.`,
+      'Check that it runs, and can be reached from here.',
+    ),
   ]);
 
 /** One pass over an installation. It only reads: no migration, no key in Redis, no file. */
@@ -47,7 +50,10 @@ class Inspection {
       Configuration: await checkConfiguration(settings, environment),
       PostgreSQL: [...postgres, ...replica],
       Redis: redis,
-      Network: [...(await attempt(() => checkListeners(settings, this.running))), ...(await attempt(checkBuffer))],
+      Network: [
+        ...(await attempt(() => checkListeners(settings, this.running))),
+        ...(await attempt(checkBuffer)),
+      ],
       Disks: [
         ...(await attempt(() => checkDataDirectory(settings))),
         ...(await inTime(() => checkArchive(settings, this.volumes))),
@@ -87,7 +93,9 @@ class Inspection {
 
   private absence(name: keyof ServerUrls): Finding | undefined {
     if ((this.settings[name] ?? privateServerUrl(this.settings, name)) !== undefined) return undefined;
-    return skipped(`${name} is not set and no instance is running here. hummingbird up will run a private server.`);
+    return skipped(
+      `${name} is not set and no instance is running here. hummingbird up will run a private server.`,
+    );
   }
 }
 

@@ -18,13 +18,16 @@ const alter = (name: string, value: string | number, then: 'reload' | 'restart')
   `Run ALTER SYSTEM SET ${name} = ${value}; and ${then} PostgreSQL. Remove any other value set for this database or user.`;
 
 function access({ isStandby, mayCreate, foreignTables, settings }: ServerFacts): Finding[] {
-  if (isStandby) return [fault('It is a standby, and takes no writes.', 'Point DATABASE_URL at the primary.')];
+  if (isStandby)
+    return [fault('It is a standby, and takes no writes.', 'Point DATABASE_URL at the primary.')];
   if (settings.default_transaction_read_only === 'on')
     return [fault('It is read-only for this user.', alter('default_transaction_read_only', 'off', 'reload'))];
   if (!mayCreate || foreignTables > 0)
     return [
       fault(
-        mayCreate ? `${foreignTables} of its tables belong to another user.` : 'This user may not create tables.',
+        mayCreate
+          ? `${foreignTables} of its tables belong to another user.`
+          : 'This user may not create tables.',
         'Make the user in DATABASE_URL the owner of the database and of its tables (ALTER DATABASE … OWNER TO, REASSIGN OWNED).',
       ),
     ];
@@ -48,7 +51,9 @@ function tuning({ settings, clockAhead }: ServerFacts): Finding[] {
   );
   if (findings.length === 0) findings.push(ok('A commit is on the disk when it returns.'));
   if (settings.autovacuum === 'off')
-    findings.push(warning('autovacuum is off, so tables swell and plans go stale.', alter('autovacuum', 'on', 'reload')));
+    findings.push(
+      warning('autovacuum is off, so tables swell and plans go stale.', alter('autovacuum', 'on', 'reload')),
+    );
   for (const [name, [least, risk]] of Object.entries(AT_LEAST))
     if (Number(settings[name]) < least)
       findings.push(warning(`${name} is ${settings[name]}, so ${risk}.`, alter(name, least, 'restart')));
@@ -68,7 +73,12 @@ async function secretKey(database: DataSource, settings: Settings): Promise<Find
   const file = dataFile(settings, KEY_FILE);
   // The vault would generate one.
   if (settings.HB_SECRET_KEY === undefined && !existsSync(file))
-    return [fault('It holds sealed secrets, and there is no key for them.', `Set HB_SECRET_KEY, or restore ${file}.`)];
+    return [
+      fault(
+        'It holds sealed secrets, and there is no key for them.',
+        `Set HB_SECRET_KEY, or restore ${file}.`,
+      ),
+    ];
   const vault = new Vault(settings);
   for (const secret of sealed) vault.open(secret);
   return [ok('The secret key opens the stored secrets.')];
@@ -92,5 +102,10 @@ export async function checkPostgres(
 export async function checkReplica(replica: DataSource): Promise<Finding[]> {
   return (await serverFacts(replica.manager)).isStandby
     ? [ok('DATABASE_REPLICA_URL answers, and is a standby.')]
-    : [warning('DATABASE_REPLICA_URL is not a standby.', 'Point it at a streaming replica, or leave it empty.')];
+    : [
+        warning(
+          'DATABASE_REPLICA_URL is not a standby.',
+          'Point it at a streaming replica, or leave it empty.',
+        ),
+      ];
 }

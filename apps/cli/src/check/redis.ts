@@ -33,7 +33,10 @@ function persistence({ aof_enabled, aof_last_write_status }: Fields, sync: strin
   const findings: Finding[] = [];
   if (aof_enabled !== '1')
     findings.push(
-      fault('appendonly is off, so a restart loses the backlog and the open connections.', set('appendonly', 'yes')),
+      fault(
+        'appendonly is off, so a restart loses the backlog and the open connections.',
+        set('appendonly', 'yes'),
+      ),
     );
   else if (aof_last_write_status !== 'ok')
     findings.push(fault('It cannot write its append-only file.', 'Read its log, and free or mend its disk.'));
@@ -41,7 +44,10 @@ function persistence({ aof_enabled, aof_last_write_status }: Fields, sync: strin
     findings.push(warning('It does not show its settings.', 'Make sure that it has "appendfsync always".'));
   else if (sync !== 'always')
     findings.push(
-      fault(`appendfsync is ${sync}, so a crash can lose answered RADIUS requests.`, set('appendfsync', 'always')),
+      fault(
+        `appendfsync is ${sync}, so a crash can lose answered RADIUS requests.`,
+        set('appendfsync', 'always'),
+      ),
     );
   return findings.length > 0 ? findings : [ok('It syncs every write to its disk.')];
 }
@@ -51,16 +57,25 @@ async function memory(server: Redis): Promise<Finding> {
   const words = `It uses ${size(used)} of ${Number.isFinite(limit) ? size(limit) : 'an unknown limit'}`;
   return used < NEARLY_FULL * limit
     ? ok(`${words}.`)
-    : fault(`${words}, so the agents spool.`, 'Raise maxmemory, or mend the stage that hummingbird status shows behind.');
+    : fault(
+        `${words}, so the agents spool.`,
+        'Raise maxmemory, or mend the stage that hummingbird status shows behind.',
+      );
 }
 
 async function checkServer(server: Redis, inCluster: boolean): Promise<Finding[]> {
   const info = fieldsOf(await server.info());
-  const findings = [eviction(info), ...persistence(info, await setting(server, 'appendfsync')), await memory(server)];
+  const findings = [
+    eviction(info),
+    ...persistence(info, await setting(server, 'appendfsync')),
+    await memory(server),
+  ];
   if (!inCluster && info.role !== 'master')
     findings.unshift(fault('It is a replica, and takes no writes.', 'Point REDIS_URL at its master.'));
   if (inCluster && info.role === 'master' && info.connected_slaves === '0')
-    findings.push(warning('It has no replica, so its shards stop with it.', 'Add a node that replicates it.'));
+    findings.push(
+      warning('It has no replica, so its shards stop with it.', 'Add a node that replicates it.'),
+    );
   const entries = await setting(server, 'hash-max-listpack-entries');
   if (Number(entries) < LISTPACK_ENTRIES)
     findings.push(
@@ -83,10 +98,12 @@ export async function checkRedis(redis: RedisClient): Promise<Finding[]> {
       return checkServer(node, true);
     });
     const bad = findings.filter(({ level }) => level !== 'ok');
-    return (bad.length > 0 ? bad : [ok('It evicts nothing, syncs every write and has room.')]).map((finding) => ({
-      ...finding,
-      words: `${name}: ${finding.words}`,
-    }));
+    return (bad.length > 0 ? bad : [ok('It evicts nothing, syncs every write and has room.')]).map(
+      (finding) => ({
+        ...finding,
+        words: `${name}: ${finding.words}`,
+      }),
+    );
   };
   const nodes = redisServers(redis, 'all');
   return (await Promise.all(nodes.map(ofNode))).flat().sort((a, b) => a.words.localeCompare(b.words));

@@ -25,7 +25,13 @@ function pipeline({ apps, stages }: SystemState): string {
     }),
     [
       name,
-      running === null ? 'unknown' : running > 0 ? `${running} running` : needed ? 'NOT RUNNING' : 'not running',
+      running === null
+        ? 'unknown'
+        : running > 0
+          ? `${running} running`
+          : needed
+            ? 'NOT RUNNING'
+            : 'not running',
       perSecond === null ? '' : figure(perSecond),
     ],
   ]);
@@ -46,13 +52,14 @@ const servers = ({ redis, postgres }: SystemState): string =>
     [
       'Redis',
       redis.up
-        ? `${size(redis.usedBytes)} of ${size(redis.limitBytes)}, ${figure(redis.openConnections)} connections open`
+        ? `${size(redis.usedBytes)} of ${size(redis.limitBytes)}; open connections: ${figure(redis.openConnections)}`
         : 'NO ANSWER',
     ],
-    ['PostgreSQL', postgres.up ? `${figure(postgres.connections)} connections stored` : 'NO ANSWER'],
+    ['PostgreSQL', postgres.up ? `stored connections: ${figure(postgres.connections)}` : 'NO ANSWER'],
   ]);
 
 export function statusInWords(state: SystemState): string {
-  const verdict = state.problems.join('\n') || 'Every app that logging needs is running, and storage keeps up.';
+  const verdict =
+    state.problems.join('\n') || 'Every app that logging needs is running, and no batch has waited a minute.';
   return [`${verdict}\n`, pipeline(state), messages(state), servers(state)].join('\n');
 }

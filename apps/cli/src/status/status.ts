@@ -19,7 +19,12 @@ export async function status(settings: Settings, json: boolean): Promise<void> {
   const keys = new Keys(settings.HB_REDIS_PREFIX);
   const reader =
     redis &&
-    new RedisReader(redis, new Backlog(redis, keys, settings), new Counters(redis, keys), new Presence(redis, keys));
+    new RedisReader(
+      redis,
+      new Backlog(redis, keys, settings),
+      new Counters(redis, keys),
+      new Presence(redis, keys),
+    );
   const state = await new SystemWatch(
     settings,
     () => reader?.read(),

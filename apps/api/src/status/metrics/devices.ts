@@ -1,5 +1,12 @@
 import type { DataSource } from 'typeorm';
-import { clockOffsets, DeviceList, type DeviceTotals, deviceTotals, isListed, lastSeenTimes } from '#libs/database';
+import {
+  clockOffsets,
+  DeviceList,
+  type DeviceTotals,
+  deviceTotals,
+  isListed,
+  lastSeenTimes,
+} from '#libs/database';
 import { groupBy, SECOND } from '#libs/domain';
 import type { Labels, Reading } from '#libs/telemetry';
 
@@ -31,7 +38,10 @@ export async function readDevices(database: DataSource): Promise<DeviceFigures[]
       lastSeen: lastSeen.get(id),
       clockOffset: offsets.get(id),
     })),
-    { labels: { device: 'other', device_id: 0 }, totals: totals.filter(({ deviceId }) => deviceId > lastNamed) },
+    {
+      labels: { device: 'other', device_id: 0 },
+      totals: totals.filter(({ deviceId }) => deviceId > lastNamed),
+    },
   ];
 }
 

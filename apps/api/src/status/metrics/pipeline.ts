@@ -20,7 +20,8 @@ export const REDIS_READINGS: Reading<RedisReading>[] = [
   {
     name: 'hummingbird_waiting_halves',
     help: 'Halves of connections in Redis: opens that wait for their close, and closes that wait for their open.',
-    of: ({ counts }) => (['open', 'closed'] as const).map((half) => [{ half }, counts.get(`halves.${half}`) ?? 0]),
+    of: ({ counts }) =>
+      (['open', 'closed'] as const).map((half) => [{ half }, counts.get(`halves.${half}`) ?? 0]),
   },
   {
     name: 'hummingbird_set_aside_batches',

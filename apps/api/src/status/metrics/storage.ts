@@ -26,7 +26,10 @@ export const VOLUME_READINGS: Reading<VolumeState[]>[] = [
     help: '1 while a volume of the archive is mounted and can be read.',
     of: (volumes) => volumes.map(({ path, problem }) => [{ path }, Number(problem === null)]),
   },
-  ...DISK_READINGS.map((reading) => ({ ...reading, of: (volumes: VolumeState[]) => reading.of(disksOf(volumes)) })),
+  ...DISK_READINGS.map((reading) => ({
+    ...reading,
+    of: (volumes: VolumeState[]) => reading.of(disksOf(volumes)),
+  })),
 ];
 
 /** Only the private servers' disks can be seen from here. */
@@ -38,6 +41,10 @@ export function privateDisks(settings: Settings): Promise<ReportedDisk[]> {
   return Promise.all(
     servers
       .filter(([, url]) => privateServerUrl(settings, url) !== undefined)
-      .map(async ([use]) => ({ use, path: dataFile(settings, use), ...(await diskSpace(dataFile(settings, use))) })),
+      .map(async ([use]) => ({
+        use,
+        path: dataFile(settings, use),
+        ...(await diskSpace(dataFile(settings, use))),
+      })),
   );
 }

@@ -17,7 +17,13 @@ import { linksBetween, stepsOf, type System } from './steps';
           <h3 class="muted small">{{ step.heading }}</h3>
           <div class="boxes" [class.one-stop]="step.isOneStop">
             @for (box of step.boxes; track box.name) {
-              <div class="box" role="group" [attr.aria-label]="box.name" [class.app]="box.isApp" [class]="box.tone">
+              <div
+                class="box"
+                role="group"
+                [attr.aria-label]="box.name"
+                [class.app]="box.isApp"
+                [class]="box.tone"
+              >
                 <p class="name">{{ box.name }}</p>
                 <p>
                   <strong>{{ box.figure }}</strong>

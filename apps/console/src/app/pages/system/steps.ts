@@ -72,11 +72,22 @@ export function stepsOf({ apps, stages, postgres }: System): Step[] {
   return [
     {
       heading: 'Receive',
-      boxes: [...app('syslog-agent', 'lines'), ...app('flow-agent', 'records'), ...app('radius-agent', 'packets')],
+      boxes: [
+        ...app('syslog-agent', 'lines'),
+        ...app('flow-agent', 'records'),
+        ...app('radius-agent', 'packets'),
+      ],
     },
-    { heading: 'Queue', boxes: [...stage('spool', 'Spools on disk'), ...stage('queue', 'critical')], isOneStop: true },
+    {
+      heading: 'Queue',
+      boxes: [...stage('spool', 'Spools on disk'), ...stage('queue', 'Queue: critical')],
+      isOneStop: true,
+    },
     { heading: 'Join', boxes: app('correlator', 'messages') },
-    { heading: 'Stream', boxes: streams.map((box, index) => ({ ...box, isMoving: !!consumers[index]?.isMoving })) },
+    {
+      heading: 'Stream',
+      boxes: streams.map((box, index) => ({ ...box, isMoving: !!consumers[index]?.isMoving })),
+    },
     { heading: 'Write', boxes: consumers },
     { heading: 'Keep', boxes: [database] },
   ];
