@@ -31,6 +31,7 @@ import { openDatabase } from './open-database';
 import { Partitions } from './partitions';
 import { LegalHolds } from './retention/legal-holds';
 import { SavedSearches } from './saved-searches/saved-searches';
+import { SearchDatabase } from './search-database';
 import { SessionWriter } from './sessions/session-writer';
 import { StaticAssignments } from './sessions/static-assignments';
 import { SiteSettingsStore } from './settings/site-settings-store';
@@ -62,6 +63,7 @@ const repositories = [
   NatRules,
   Roles,
   SavedSearches,
+  SearchDatabase,
   SessionWriter,
   SignInFailures,
   SigningKeys,

@@ -56,6 +56,7 @@ export type { ExportOrder, ExportProgress, ExportRecord, ExportRun } from './exp
 export * from './exports/exports';
 export * from './formats/custom-formats';
 export * from './open-database';
+export * from './search-database';
 export * from './partitions';
 export * from './retention/expire-audit';
 export * from './retention/expire-connections';
@@ -80,7 +81,7 @@ export * from './settings/site-settings-store';
 export * from './sql/changing';
 export * from './sql/page';
 export * from './sql/repeated-reads';
-export { READ_TIMEOUT_SECONDS, reading, writing } from './sql/transactions';
+export { QUERY_CANCELLED, READ_TIMEOUT_SECONDS, reading, writing } from './sql/transactions';
 export * from './storage/archive-files';
 export { noteUnreadable } from './storage/away';
 export * from './storage/copy';

@@ -12,11 +12,9 @@ const START_PATIENCE = 5 * SECOND;
 /** Refused, or starting up. A wrong password or database name will not mend itself. */
 const MAY_PASS = new Set(['ECONNREFUSED', 'ECONNRESET', '57P03']);
 
-/** Neither checks nor migrates. */
-export async function connectDatabase(url: string, application: string): Promise<DataSource> {
-  for (const deadline = Date.now() + START_PATIENCE; ; await sleep(200)) {
-    try {
-      return await new DataSource({
+/** Not yet connected. */
+export const dataSourceAt = (url: string, application: string): DataSource =>
+new DataSource({
         type: 'postgres',
         url,
         applicationName: `hummingbird ${application}`,
@@ -39,7 +37,13 @@ export async function connectDatabase(url: string, application: string): Promise
           warnOccasionally('postgres', `Lost a PostgreSQL connection: ${messageOf(error)}`),
         // A process frozen in mid-transaction must not hold its locks for ever.
         extra: { idle_in_transaction_session_timeout: 30 * SECOND, keepAlive: true },
-      }).initialize();
+      });
+
+/** Neither checks nor migrates. */
+export async function connectDatabase(url: string, application: string): Promise<DataSource> {
+  for (const deadline = Date.now() + START_PATIENCE; ; await sleep(200)) {
+    try {
+      return await dataSourceAt(url, application).initialize();
     } catch (error) {
       if (Date.now() < deadline && MAY_PASS.has(codeOf(error) ?? '')) continue;
       throw new StartupError(

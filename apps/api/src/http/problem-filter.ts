@@ -3,14 +3,13 @@ import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '
 import type { Response } from 'express';
 import { SearchTooSlow } from '#libs/answers';
 import { WrongKey } from '#libs/config';
-import { READ_TIMEOUT_SECONDS } from '#libs/database';
+import { QUERY_CANCELLED, READ_TIMEOUT_SECONDS } from '#libs/database';
 import { codeOf, InvalidInput, messageOf, StorageUnavailable } from '#libs/domain';
 import { Unclear } from '#libs/requests';
 import { log, warnOccasionally } from '#libs/telemetry';
 import { type Problem, PROBLEM_JSON } from './problem.dto';
 import { Refusal } from './refusal';
 
-const QUERY_CANCELLED = '57014';
 /** System and PostgreSQL codes, then the words of pg and ioredis, which give none. */
 const AWAY_CODES = /^(?:E(?:CONN\w+|PIPE|TIMEDOUT|HOSTUNREACH|NOTFOUND)|08...|53300|57P0.)$/;
 const AWAY_WORDS =

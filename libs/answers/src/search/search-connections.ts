@@ -1,13 +1,5 @@
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
-import { DataSource } from 'typeorm';
-import {
-  type ConnectionFilter,
-  DeviceList,
-  loadLabeller,
-  type Page,
-  type Position,
-  searchConnections,
-} from '#libs/database';
+import { type ConnectionFilter, DeviceList, loadLabeller, type Page, type Position, searchConnections, SearchDatabase } from '#libs/database';
 import {
   type ConnectionRecord,
   type Destination,
@@ -70,7 +62,7 @@ export function destinationsOf(query: ConnectionQuery, { all }: Labeller): Desti
 /** Searches stored connections, and names them as it reads, so that late accounting corrects every result. */
 @QueryHandler(SearchConnections)
 export class SearchConnectionsHandler implements IQueryHandler<SearchConnections> {
-  constructor(private readonly database: DataSource) {}
+  constructor(private readonly database: SearchDatabase) {}
 
   execute({ filter: query, after, limit, limits }: SearchConnections): Promise<Page<NamedConnection>> {
     return searching(this.database, limits, async (manager) => {

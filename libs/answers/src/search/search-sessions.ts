@@ -1,13 +1,6 @@
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
-import { DataSource, type EntityManager } from 'typeorm';
-import {
-  DeviceList,
-  type Page,
-  pageOf,
-  type Position,
-  searchSessions,
-  type SessionFilter,
-} from '#libs/database';
+import type { EntityManager } from 'typeorm';
+import { DeviceList, type Page, pageOf, type Position, SearchDatabase, searchSessions, type SessionFilter } from '#libs/database';
 import type { StoredSession } from '#libs/domain';
 import { searching, type SearchLimits } from './searching';
 
@@ -40,7 +33,7 @@ export async function pageOfSessions(
 
 @QueryHandler(SearchSessions)
 export class SearchSessionsHandler implements IQueryHandler<SearchSessions> {
-  constructor(private readonly database: DataSource) {}
+  constructor(private readonly database: SearchDatabase) {}
 
   execute({ filter, after, limit, limits }: SearchSessions): Promise<Page<StoredSession>> {
     return searching(this.database, limits, (manager) => pageOfSessions(manager, filter, after, limit));

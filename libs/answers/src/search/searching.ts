@@ -1,5 +1,5 @@
-import type { DataSource, EntityManager } from 'typeorm';
-import { READ_TIMEOUT_SECONDS, reading } from '#libs/database';
+import type { EntityManager } from 'typeorm';
+import { QUERY_CANCELLED, READ_TIMEOUT_SECONDS, type SearchDatabase } from '#libs/database';
 import { codeOf, SECOND } from '#libs/domain';
 
 export interface SearchLimits {
@@ -18,11 +18,9 @@ export class SearchTooSlow extends Error {
   }
 }
 
-const QUERY_CANCELLED = '57014';
-
 /** Reads one snapshot, within the limits. */
 export async function searching<Result>(
-  database: DataSource,
+  database: SearchDatabase,
   { signal, seconds = READ_TIMEOUT_SECONDS }: SearchLimits,
   work: (manager: EntityManager) => Promise<Result>,
 ): Promise<Result> {
@@ -32,7 +30,7 @@ export async function searching<Result>(
   const timer = setTimeout(() => stop.abort(new SearchTooSlow(seconds)), seconds * SECOND);
   signal?.addEventListener('abort', leave);
   try {
-    return await reading(database, work, { signal: stop.signal, seconds });
+    return await database.read(work, { signal: stop.signal, seconds });
   } catch (error) {
     throw codeOf(error) === QUERY_CANCELLED ? new SearchTooSlow(seconds) : error;
   } finally {

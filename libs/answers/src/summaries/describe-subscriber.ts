@@ -1,14 +1,5 @@
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
-import { DataSource } from 'typeorm';
-import {
-  type AddressUse,
-  addressesOf,
-  type Page,
-  SiteSettingsStore,
-  type SubscriberOutline,
-  subscriberOutline,
-  unreportedSince,
-} from '#libs/database';
+import { addressesOf, type AddressUse, type Page, SearchDatabase, SiteSettingsStore, type SubscriberOutline, subscriberOutline, unreportedSince } from '#libs/database';
 import type { StoredSession } from '#libs/domain';
 import { pageOfSessions } from '../search/search-sessions';
 import { searching, type SearchLimits } from '../search/searching';
@@ -40,7 +31,7 @@ export class DescribeSubscriber extends Query<SubscriberDescription | null> {
 @QueryHandler(DescribeSubscriber)
 export class DescribeSubscriberHandler implements IQueryHandler<DescribeSubscriber> {
   constructor(
-    private readonly database: DataSource,
+    private readonly database: SearchDatabase,
     private readonly settings: SiteSettingsStore,
   ) {}
 

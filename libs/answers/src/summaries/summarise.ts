@@ -1,6 +1,5 @@
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
-import { DataSource } from 'typeorm';
-import { SiteSettingsStore } from '#libs/database';
+import { SearchDatabase, SiteSettingsStore } from '#libs/database';
 import { searching, type SearchLimits } from '../search/searching';
 import { bandwidth, connectionRate, online, weeklyPattern } from './over-time';
 import { portUse } from './port-use';
@@ -42,7 +41,7 @@ export class Summarise<Name extends SummaryName = SummaryName> extends Query<Sum
 @QueryHandler(Summarise)
 export class SummariseHandler implements IQueryHandler<Summarise> {
   constructor(
-    private readonly database: DataSource,
+    private readonly database: SearchDatabase,
     private readonly settings: SiteSettingsStore,
   ) {}
 

@@ -52,6 +52,8 @@ export function writing<Result>(
 }
 
 export const READ_TIMEOUT_SECONDS = 20;
+/** PostgreSQL's code for a statement that ran out of time or was cancelled. */
+export const QUERY_CANCELLED = '57014';
 
 /**
  * One snapshot, so that a half being joined is seen either as a half or in its row. The gate comes before the
