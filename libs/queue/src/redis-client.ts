@@ -24,8 +24,9 @@ const OPTIONS: Record<Patience, RedisOptions> = {
 
 /** A master that froze or lost power closes no socket, so silence must end it. BullMQ blocks for up to 10 s. */
 const SILENT_NODE = 12 * SECOND;
-const BETWEEN_TRIES = 250;
-const TRIES: Record<Patience, number> = { waits: Infinity, spools: Infinity, fails: 8 };
+/** Each try asks for the slots on a new connection, and the nodes have an election to hold meanwhile. */
+const BETWEEN_TRIES = SECOND;
+const TRIES: Record<Patience, number> = { waits: Infinity, spools: Infinity, fails: 3 };
 
 const retryStrategy = (attempt: number): number => Math.min(attempt * 100, SECOND);
 
@@ -57,11 +58,10 @@ function tlsOptions(url: string, access: RedisAccess): ConnectionOptions | undef
     throw new StartupError('HB_REDIS_TLS_CA must name a file of certificates in PEM form.');
   if (!cert !== !key) throw new StartupError('Set both HB_REDIS_TLS_CERT and HB_REDIS_TLS_KEY, or neither.');
   try {
-    createSecureContext({ ca, cert, key });
+    return { secureContext: createSecureContext({ ca, cert, key }) };
   } catch (error) {
     throw new StartupError(`Cannot use HB_REDIS_TLS_CERT with HB_REDIS_TLS_KEY: ${messageOf(error)}`);
   }
-  return { ca, cert, key };
 }
 
 /** Begins to connect, and keeps trying. The caller listens for errors. */
@@ -72,16 +72,17 @@ export function createRedis(url: string, patience: Patience, access: RedisAccess
 
   const { host = '', port, username, password, db } = new Redis(url, { lazyConnect: true }).options;
   if (db) throw new StartupError(`A Redis Cluster has no database ${db}. Take /${db} off REDIS_URL.`);
-  const { enableOfflineQueue = true, ...ofNode } = OPTIONS[patience];
   return new Cluster([{ host, port }, ...nodes], {
-    enableOfflineQueue,
+    // With it, connecting to a cluster in mid-election never settles, and a BullMQ worker would wait for ever.
+    enableReadyCheck: false,
     clusterRetryStrategy: retryStrategy,
+    commandTimeoutIncludesOfflineQueue: true,
     maxRedirections: TRIES[patience],
     retryDelayOnFailover: BETWEEN_TRIES,
     retryDelayOnClusterDown: BETWEEN_TRIES,
     slotsRefreshTimeout: 3 * SECOND,
     redisOptions: {
-      ...ofNode,
+      ...OPTIONS[patience],
       username,
       password,
       socketTimeout: SILENT_NODE,

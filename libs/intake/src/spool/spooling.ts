@@ -1,8 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { SETTINGS, type Settings } from '#libs/config';
-import { type Channel, SECOND } from '#libs/domain';
+import type { Channel } from '#libs/domain';
 import { QueueRoom, reportRedisError, Shards, SpoolReports } from '#libs/queue';
-import { within } from '#libs/telemetry';
 import { reportSpool } from '../agent-metrics';
 import { ListeningRecord } from '../listening-record';
 import { claimSpool } from './claim-spool';
@@ -30,8 +29,8 @@ export class Spooling {
   async open(channel: Channel, links: Pick<OutboxLinks, 'send' | 'queued' | 'lost'>): Promise<AgentDisk> {
     // An address passes from one NAS's session to another's, so the live sessions are kept together.
     const shards = channel === 'radius' ? 1 : this.settings.HB_SHARDS;
-    // Or else the first batches would wait for this, and be spooled.
-    await within(3 * SECOND, this.shards.open(shards).catch(reportRedisError), undefined);
+    // Begun now, for the first batch's sake; not awaited, since an agent that is not listening loses logs.
+    this.shards.open(shards).catch(reportRedisError);
     const directory = await claimSpool(this.settings, channel);
     const spool = new Spool(directory, this.settings.HB_SPOOL_MIB * 2 ** 20);
     await spool.load();
