@@ -1,16 +1,12 @@
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { Command, Option } from 'commander';
 import { messageOf } from '#libs/domain';
+import { positive } from '../positive';
 import { withInstance } from '../with-instance';
 import { type FaultName, FAULTS } from './faults';
 import { type Plan, runChaos } from './run';
 
 const NAMES = Object.keys(FAULTS) as FaultName[];
 const LOG_SHOWN = 4000;
-
-function positive(text: string): number {
-  if (!/^[1-9]\d{0,6}$/.test(text)) throw new InvalidArgumentError('Give a whole number from 1 to 9999999.');
-  return Number(text);
-}
 
 const plan = new Command('npm run chaos --')
   .description('injects faults into a new instance under traffic, and compares what it stored with the truth')

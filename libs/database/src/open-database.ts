@@ -14,30 +14,20 @@ const MAY_PASS = new Set(['ECONNREFUSED', 'ECONNRESET', '57P03']);
 
 /** Not yet connected. */
 export const dataSourceAt = (url: string, application: string): DataSource =>
-new DataSource({
-        type: 'postgres',
-        url,
-        applicationName: `hummingbird ${application}`,
-        connectTimeoutMS: 5 * SECOND,
-        installExtensions: false,
-        entities: [
-          DeviceRow,
-          DeviceSource,
-          DeviceRealm,
-          ClockCorrectionRow,
-          Realm,
-          User,
-          Role,
-          SignIn,
-          ApiKey,
-        ],
-        migrations: MIGRATIONS,
-        migrationsTransactionMode: 'each',
-        poolErrorHandler: (error) =>
-          warnOccasionally('postgres', `Lost a PostgreSQL connection: ${messageOf(error)}`),
-        // A process frozen in mid-transaction must not hold its locks for ever.
-        extra: { idle_in_transaction_session_timeout: 30 * SECOND, keepAlive: true },
-      });
+  new DataSource({
+    type: 'postgres',
+    url,
+    applicationName: `hummingbird ${application}`,
+    connectTimeoutMS: 5 * SECOND,
+    installExtensions: false,
+    entities: [DeviceRow, DeviceSource, DeviceRealm, ClockCorrectionRow, Realm, User, Role, SignIn, ApiKey],
+    migrations: MIGRATIONS,
+    migrationsTransactionMode: 'each',
+    poolErrorHandler: (error) =>
+      warnOccasionally('postgres', `Lost a PostgreSQL connection: ${messageOf(error)}`),
+    // A process frozen in mid-transaction must not hold its locks for ever.
+    extra: { idle_in_transaction_session_timeout: 30 * SECOND, keepAlive: true },
+  });
 
 /** Neither checks nor migrates. */
 export async function connectDatabase(url: string, application: string): Promise<DataSource> {

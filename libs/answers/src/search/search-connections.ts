@@ -1,5 +1,13 @@
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
-import { type ConnectionFilter, DeviceList, loadLabeller, type Page, type Position, searchConnections, SearchDatabase } from '#libs/database';
+import {
+  type ConnectionFilter,
+  DeviceList,
+  loadLabeller,
+  type Page,
+  type Position,
+  searchConnections,
+  SearchDatabase,
+} from '#libs/database';
 import {
   type ConnectionRecord,
   type Destination,

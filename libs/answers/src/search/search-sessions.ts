@@ -1,6 +1,14 @@
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
 import type { EntityManager } from 'typeorm';
-import { DeviceList, type Page, pageOf, type Position, SearchDatabase, searchSessions, type SessionFilter } from '#libs/database';
+import {
+  DeviceList,
+  type Page,
+  pageOf,
+  type Position,
+  SearchDatabase,
+  searchSessions,
+  type SessionFilter,
+} from '#libs/database';
 import type { StoredSession } from '#libs/domain';
 import { searching, type SearchLimits } from './searching';
 

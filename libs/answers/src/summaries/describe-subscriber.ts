@@ -1,5 +1,14 @@
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
-import { addressesOf, type AddressUse, type Page, SearchDatabase, SiteSettingsStore, type SubscriberOutline, subscriberOutline, unreportedSince } from '#libs/database';
+import {
+  addressesOf,
+  type AddressUse,
+  type Page,
+  SearchDatabase,
+  SiteSettingsStore,
+  type SubscriberOutline,
+  subscriberOutline,
+  unreportedSince,
+} from '#libs/database';
 import type { StoredSession } from '#libs/domain';
 import { pageOfSessions } from '../search/search-sessions';
 import { searching, type SearchLimits } from '../search/searching';
