@@ -19,6 +19,7 @@ import { BulkLookups1798156800019 } from './1798156800019-bulk-lookups';
 import { Cases1798156800020 } from './1798156800020-cases';
 import { CustomersAndReports1798156800021 } from './1798156800021-customers-and-reports';
 import { RedisServers1798156800024 } from './1798156800024-redis-servers';
+import { Alerts1798156800022 } from './1798156800022-alerts';
 
 /** Oldest first. A released migration is never edited. */
 export const MIGRATIONS = [
@@ -42,5 +43,6 @@ export const MIGRATIONS = [
   BulkLookups1798156800019,
   Cases1798156800020,
   CustomersAndReports1798156800021,
+  Alerts1798156800022,
   RedisServers1798156800024,
 ];

@@ -8,6 +8,7 @@ import { AccessModule } from './access/access.module';
 import { ExportsModule } from './exports/exports.module';
 import { AccountModule } from './account/account.module';
 import { AccountingModule } from './accounting/accounting.module';
+import { AlertsModule } from './alerts/alerts.module';
 import { AssignmentsModule } from './assignments/assignments.module';
 import { AuditModule } from './audit/audit.module';
 import { BulkModule } from './bulk/bulk.module';
@@ -37,6 +38,7 @@ import { UsersModule } from './users/users.module';
     AccountModule,
     AnswersModule,
     AccountingModule,
+    AlertsModule,
     AssignmentsModule,
     AuditModule,
     BulkModule,

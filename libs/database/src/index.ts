@@ -5,6 +5,7 @@ export * from './access/roles';
 export * from './access/sign-in-failures';
 export * from './access/sign-ins';
 export * from './access/users';
+export * from './alerts';
 export { type Actor, AUDIT_OUTCOMES, type AuditEntry } from './audit/audit-entry';
 export * from './audit/audit-trail';
 export * from './audit/search-audit';

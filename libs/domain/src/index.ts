@@ -1,4 +1,6 @@
 export * from './access/permissions';
+export * from './alerts/alert';
+export * from './alerts/alert-channel';
 export * from './attribution/holders';
 export * from './attribution/mapping';
 export * from './attribution/session-blocks';

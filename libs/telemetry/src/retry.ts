@@ -28,6 +28,7 @@ export async function persist<Result>(what: string, work: () => Promise<Result>)
 /** Runs a task again and again, never two at once. A failure is logged and the next turn comes as usual. */
 export class Repeater {
   private readonly stopping = new AbortController();
+  private pausing = new AbortController();
   private readonly loop: Promise<void>;
 
   constructor(what: string, pause: number, task: (signal: AbortSignal) => Promise<void>) {
@@ -36,7 +37,13 @@ export class Repeater {
 
   async stop(): Promise<void> {
     this.stopping.abort();
+    this.wake();
     await this.loop;
+  }
+
+  /** Has the next turn come without its pause. */
+  wake(): void {
+    this.pausing.abort();
   }
 
   private async run(
@@ -47,13 +54,14 @@ export class Repeater {
     const { signal } = this.stopping;
     while (!signal.aborted) {
       let wait = pause;
+      if (this.pausing.signal.aborted) this.pausing = new AbortController();
       try {
         await task(signal);
       } catch (error) {
         warnOccasionally(what, `Cannot ${what}, and will keep trying: ${messageOf(error)}`);
         wait = Math.max(pause, 500);
       }
-      if (wait > 0) await sleep(wait, undefined, { signal }).catch(() => undefined);
+      if (wait > 0) await sleep(wait, undefined, { signal: this.pausing.signal }).catch(() => undefined);
     }
   }
 }

@@ -55,7 +55,7 @@ export class AuditInterceptor implements NestInterceptor {
 
     const handle = async (): Promise<unknown> => {
       const result = await lastValueFrom(next.handle());
-      await this.recordResult(rule, request, result);
+      if (rule.onlyIf?.(result) !== false) await this.recordResult(rule, request, result);
       return result;
     };
     return defer(() =>

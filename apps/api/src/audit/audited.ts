@@ -13,6 +13,8 @@ export interface AuditOptions<Result> {
   reference?(result: Result): string | null;
   /** For a route that shows subscribers' data only with some parameters. */
   when?(request: Request): boolean;
+  /** For a route that shows it only in some results. */
+  onlyIf?(result: Result): boolean;
 }
 
 export interface Audited<Result = unknown> extends AuditOptions<Result> {

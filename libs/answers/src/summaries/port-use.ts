@@ -9,11 +9,10 @@ import {
   QUARTER,
   SECOND,
   Tally,
+  USABLE_PORTS,
 } from '#libs/domain';
 import { peakOf, ratio, type Summary, type SummaryRequest, sumOf, USUAL_LIMIT } from './summary-request';
 import { trafficSource } from './traffic-source';
-
-const USABLE_PORTS = 65536 - 1024;
 
 interface AddressUse {
   publicIp: string;

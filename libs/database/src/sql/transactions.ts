@@ -19,6 +19,7 @@ const LOCKS = {
   savedSearches: 0x48420081,
   maintenance: 0x48420100,
   holds: 0x48420101,
+  alerts: 0x48422200,
 } as const;
 
 /** Held until the transaction ends. Parts are taken in order, so two holders cannot deadlock. */

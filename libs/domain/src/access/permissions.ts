@@ -40,6 +40,9 @@ export const PERMISSIONS = {
     area: 'Subscribers',
     description: 'Hand in accounting records, which answers then rest on',
   },
+  'alerts.read': { area: 'Alerts', description: 'See alerts, their rules and silences' },
+  'alerts.respond': { area: 'Alerts', description: 'Acknowledge and silence them' },
+  'alerts.manage': { area: 'Alerts', description: 'Change the rules, and where alerts are sent' },
   'status.read': { area: 'System', description: 'See the counters and the backlog' },
   'settings.manage': { area: 'System', description: 'See and change the settings' },
   'storage.read': {

@@ -8,6 +8,9 @@ import { DAY, floorTo, MINUTE, SECOND } from '../time/time';
 import { QUARTER } from './slices';
 import { PortTally, Tally } from './tally';
 
+/** Of a public address, against which the tally of its pool is measured. */
+export const USABLE_PORTS = 65536 - 1024;
+
 /** A connection's port is counted as in use for this long at most, which bounds the work of one record. */
 const LONGEST_SPREAD = 8 * DAY;
 

@@ -13,6 +13,7 @@ export const ICONS = {
   audit: lucide.ScrollText,
   ban: lucide.Ban,
   bell: lucide.Bell,
+  'bell-off': lucide.BellOff,
   bookmark: lucide.Bookmark,
   calendar: lucide.CalendarClock,
   check: lucide.Check,

@@ -68,6 +68,13 @@ export const MENU: { heading?: string; entries: MenuEntry[] }[] = [
     heading: 'Network',
     entries: [
       {
+        path: 'alerts',
+        title: 'Alerts',
+        icon: 'bell',
+        needs: ['alerts.read', 'alerts.respond', 'alerts.manage'],
+        page: () => import('../pages/alerts/alerts-page'),
+      },
+      {
         path: 'devices',
         title: 'Devices',
         icon: 'device',

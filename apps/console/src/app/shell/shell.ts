@@ -5,12 +5,13 @@ import { Feedback } from '../kit/feedback';
 import { Icon } from '../kit/icon';
 import { Session } from '../session/session';
 import { BROWSER_ZONE, DisplayZone } from '../time/display-zone';
+import { AlertBadge } from './alert-badge';
 import { MENU } from './menu';
 import { Theme } from './theme';
 
 @Component({
   selector: 'hb-shell',
-  imports: [Icon, MatMenuModule, RouterLink, RouterLinkActive, RouterOutlet],
+  imports: [AlertBadge, Icon, MatMenuModule, RouterLink, RouterLinkActive, RouterOutlet],
   templateUrl: './shell.html',
   styleUrl: './shell.css',
 })

@@ -21,7 +21,7 @@ export type Destination = Schemas['DestinationItem'];
       >
         <div class="fields">
           <hb-field label="Name"><input formControlName="name" autocomplete="off" /></hb-field>
-          <hb-field label="Category"
+          <hb-field label="Category" hint="Traffic to the category Watched raises an alert."
             ><input formControlName="category" list="categories" autocomplete="off" placeholder="Optional"
           /></hb-field>
         </div>
