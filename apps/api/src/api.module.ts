@@ -13,6 +13,7 @@ import { AssignmentsModule } from './assignments/assignments.module';
 import { AuditModule } from './audit/audit.module';
 import { BulkModule } from './bulk/bulk.module';
 import { CoverageController } from './coverage/coverage.controller';
+import { CustomersModule } from './customers/customers.module';
 import { DestinationsModule } from './destinations/destinations.module';
 import { DevicesModule } from './devices/devices.module';
 import { FormatsModule } from './formats/formats.module';
@@ -44,6 +45,7 @@ import { UsersModule } from './users/users.module';
     BulkModule,
     CqrsModule,
     DatabaseModule,
+    CustomersModule,
     DestinationsModule,
     ExportsModule,
     FormatsModule,

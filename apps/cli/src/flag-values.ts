@@ -1,4 +1,4 @@
-import { InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InvalidInput, readText, readWholeNumber } from '#libs/domain';
 
 type Parser<Value> = (text: string) => Value;
@@ -33,3 +33,13 @@ export const yesOrNo: Parser<boolean> = (text) => {
   if (/^(?:yes|no)$/i.test(text)) return text.toLowerCase() === 'yes';
   throw new InvalidArgumentError('It must be yes or no.');
 };
+
+/** The flags that say how a CSV or Excel file is to be read. */
+export const withFileFlags = (command: Command): Command =>
+  command
+    .option('--time-zone <zone>', 'for times that name none, such as Asia/Karachi or +05:00')
+    .addOption(
+      new Option('--date-order <order>', 'for dates such as 04/03/2026, if the file does not show it').choices(['dmy', 'mdy', 'ymd']),
+    )
+    .option('--sheet <name>', 'which sheet to read, if several fit')
+    .option('--encoding <name>', 'of a CSV file that is not Unicode (default: windows-1252)');

@@ -14,6 +14,7 @@ import {
 import { readAddress, readInstant, readTimeZone } from '#libs/domain';
 import type { DeviceChanges } from './admin/devices';
 import { mainFileOf } from './app-files';
+import { addCustomerCommands } from './customers/command';
 import { demoEnvironment } from './demo/demo-environment';
 import { decimal, label, readBy, whole, yesOrNo } from './flag-values';
 import { addImportCommand } from './import/command';
@@ -127,6 +128,7 @@ program
   });
 
 addImportCommand(program, settings);
+addCustomerCommands(program, settings);
 
 const devices = program.command('devices').description('list the devices, or change one');
 

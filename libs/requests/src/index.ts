@@ -1,7 +1,7 @@
-export { REQUEST_COLUMN_NAMES, type RequestColumn, type RequestPlaces } from './files/columns';
-export { TWELVE_HOUR_WARNING } from './files/file-habits';
+export { REQUEST_COLUMN_NAMES, type RequestColumn, type RequestPlaces, statedInHeadings } from './files/columns';
+export { FileHabits, TWELVE_HOUR_WARNING } from './files/file-habits';
 export * from './files/request-file';
-export { type FileReading, requestOf } from './files/row-request';
+export { type FileReading, inZone, requestOf } from './files/row-request';
 export * from './notices/notice';
 export * from './notices/read-notice';
 export * from './times/calendar-date';

@@ -21,10 +21,10 @@ import {
 import { Devices, pageOf, StaticAssignments } from '#libs/database';
 import { Requires } from '../access/rules';
 import { AuditedChange, AuditedRead } from '../audit/audited';
+import { ImportRoute } from '../http/imports';
 import { positionOfId, presentPage } from '../http/paging';
 import { found, NumberId } from '../http/path-id';
 import { ApiProblems } from '../http/problem.dto';
-import { Upload } from '../http/upload';
 import {
   AssignmentChanges,
   AssignmentFile,
@@ -81,18 +81,12 @@ export class AssignmentsController {
     return (await this.commands.execute(new SaveAssignment({ fields }))).saved;
   }
 
-  @Post('import')
-  @HttpCode(200)
   @Requires('assignments.manage')
-  @Upload()
-  @AuditedChange('assignments.import', {
-    details: ({ created, updated, badRows }: AssignmentImportReport) => ({ created, updated, badRows }),
+  @ImportRoute('assignments.import', {
+    what: 'static assignments',
+    columns: 'username, address and since, and optionally until, realm and note',
+    report: AssignmentImportReport,
   })
-  @ApiOperation({
-    summary: 'Add and update static assignments from a CSV or Excel file',
-    description: 'Its columns are username, address and since, and optionally until, realm and note.',
-  })
-  @ApiOkResponse({ type: AssignmentImportReport })
   import(
     @UploadedFile() file: Express.Multer.File,
     @Body() form: AssignmentFile,

@@ -1,14 +1,11 @@
 import { z } from 'zod';
 import type { Assignment, DeviceList } from '#libs/database';
-import { InvalidInput, iso, isoOrNull, prefixLength, readName, readNetwork, readText } from '#libs/domain';
-import { readDateOrder, readZone } from '#libs/requests';
+import { InvalidInput, iso, isoOrNull, prefixLength, readNetwork, readSubscriber, readText } from '#libs/domain';
 import { datedDefaults, datedFields } from '../http/dated.dto';
 import { dto } from '../http/dto';
+import { datedImportFields, importReportOf } from '../http/imports';
 import { idPagingFields, listOf } from '../http/paging';
-import { formFlag, spreadsheetFields } from '../http/upload';
 import { instant, readBy } from '../http/validation';
-
-export const readSubscriber = (field: string, text: string): string => readName(field, text, 253);
 
 export function readHeldNetwork(field: string, text: string): string {
   const network = readNetwork(field, text);
@@ -73,32 +70,5 @@ export const presentAssignment = (stored: Assignment, devices: DeviceList): Assi
   ...describeAssignment(stored, devices),
 });
 
-export class AssignmentFile extends dto(
-  z.strictObject({
-    ...spreadsheetFields,
-    timeZone: readBy(readZone)
-      .optional()
-      .describe("Of dates that name none. By default the site's display zone."),
-    dateOrder: readBy(readDateOrder).optional().describe('dmy, mdy or ymd, where the dates do not show it.'),
-    dryRun: formFlag.describe('Report what would happen, and change nothing.'),
-    skipBadRows: formFlag.describe('Import the good rows. Otherwise one bad row refuses the file.'),
-  }),
-) {}
-
-export const MOST_REPORTED = 200;
-
-export class AssignmentImportReport extends dto(
-  z.object({
-    dryRun: z.boolean(),
-    rows: z.int().describe('Below the header, blank ones apart.'),
-    created: z.int(),
-    updated: z.int(),
-    unchanged: z.int(),
-    badRows: z.int(),
-    errors: z.array(z.object({ row: z.int(), message: z.string() })).describe(`The first ${MOST_REPORTED}.`),
-    preview: z
-      .array(described.extend({ action: z.enum(['create', 'update', 'unchanged']) }))
-      .describe(`The first ${MOST_REPORTED}, as they are after the import.`),
-    notes: z.array(z.string()).describe('What was assumed or left out.'),
-  }),
-) {}
+export class AssignmentFile extends dto(z.strictObject(datedImportFields)) {}
+export class AssignmentImportReport extends dto(importReportOf(described.shape)) {}

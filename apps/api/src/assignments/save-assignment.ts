@@ -1,7 +1,6 @@
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { type Assignment, type AssignmentFields, Devices, StaticAssignments } from '#libs/database';
-import { iso } from '#libs/domain';
-import { requireInOrder } from '../http/dated.dto';
+import { iso, periodsOverlap, requireInOrder } from '#libs/domain';
 import { found } from '../http/path-id';
 import { Refusal } from '../http/refusal';
 import {
@@ -23,8 +22,7 @@ export class SaveAssignment extends Command<{ saved: AssignmentItem; before?: As
 export const clashes = (a: AssignmentFields, b: AssignmentFields): boolean =>
   a.network === b.network &&
   a.realmId === b.realmId &&
-  a.since < (b.until ?? Infinity) &&
-  b.since < (a.until ?? Infinity);
+  periodsOverlap(a, b);
 
 export const clashInWords = ({ network, username, since, until }: AssignmentFields): string =>
   `${network} is ${username}'s from ${iso(since)}${until === null ? ', with no end' : ` to ${iso(until)}`}.`;

@@ -28,9 +28,14 @@ function inputOf({ method, query, body }: Request): object {
   return Array.isArray(body) ? { records: body.length } : (body as object);
 }
 
-function eventOf(action: string, request: Request): AuditEvent {
+const concealing = (input: object | undefined, only: readonly string[]): object =>
+  Object.fromEntries(
+    Object.entries(input ?? {}).map(([name, value]) => [name, only.includes(name) ? value : '(hidden)']),
+  );
+
+function eventOf({ action, only }: Audited, request: Request): AuditEvent {
   const { id, ...params } = request.params;
-  const given = { ...inputOf(request), ...params };
+  const given = { ...(only ? concealing(inputOf(request), only) : inputOf(request)), ...params };
   const { reference } = given as { reference?: unknown };
   return {
     action,
@@ -68,7 +73,7 @@ export class AuditInterceptor implements NestInterceptor {
 
   private async recordResult(rule: Audited, request: Request, result: unknown): Promise<void> {
     const described: Described = result ?? {};
-    const event = eventOf(rule.action, request);
+    const event = eventOf(rule, request);
     try {
       await this.trail.append(request.user as Principal, {
         ...event,
@@ -85,14 +90,15 @@ export class AuditInterceptor implements NestInterceptor {
 
   /** Nothing was shown or changed, so the caller hears of the first fault even if this entry fails too. */
   private async recordFailure(rule: Audited, request: Request, error: unknown): Promise<void> {
-    const { status, detail } = explain(error);
+    const { status, detail, field } = explain(error);
     if (status === 503 && !(error instanceof StorageUnavailable)) return;
-    const event = eventOf(rule.action, request);
+    const event = eventOf(rule, request);
     await this.trail
       .append(request.user as Principal, {
         ...event,
         outcome: status < 500 ? 'refused' : 'failed',
-        parameters: { ...event.parameters, reason: detail },
+        // A refusal may quote what was sent, or what is stored.
+        parameters: { ...event.parameters, ...(rule.only ? { status, field } : { reason: detail }) },
       })
       .catch((cause: unknown) =>
         warnOccasionally('audit', `Cannot write to the audit trail: ${messageOf(cause)}`),

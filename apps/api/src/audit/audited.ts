@@ -11,6 +11,8 @@ export interface AuditOptions<Result> {
   details?(result: Result): object;
   /** The case reference, where it is not the request's. */
   reference?(result: Result): string | null;
+  /** For a request that holds what the trail's readers may not see: the fields whose values are recorded. */
+  only?: readonly string[];
   /** For a route that shows subscribers' data only with some parameters. */
   when?(request: Request): boolean;
   /** For a route that shows it only in some results. */

@@ -22,10 +22,10 @@ import {
 import { Destinations, pageOf } from '#libs/database';
 import { Requires, RequiresAny } from '../access/rules';
 import { AuditedChange } from '../audit/audited';
+import { ImportRoute } from '../http/imports';
 import { presentPage } from '../http/paging';
 import { found, NumberId } from '../http/path-id';
 import { ApiProblems } from '../http/problem.dto';
-import { Upload } from '../http/upload';
 import {
   DestinationChanges,
   DestinationFile,
@@ -78,18 +78,12 @@ export class DestinationsController {
     return presentDestination(await this.commands.execute(new SaveDestination({ fields })));
   }
 
-  @Post('import')
-  @HttpCode(200)
   @Requires('destinations.manage')
-  @Upload()
-  @AuditedChange('destinations.import', {
-    details: ({ created, updated, badRows }: ImportReport) => ({ created, updated, badRows }),
+  @ImportRoute('destinations.import', {
+    what: 'destinations',
+    columns: 'name and addresses, and optionally ports and category',
+    report: ImportReport,
   })
-  @ApiOperation({
-    summary: 'Add and update destinations from a CSV or Excel file',
-    description: 'Its columns are name and addresses, and optionally ports and category.',
-  })
-  @ApiOkResponse({ type: ImportReport })
   async import(
     @UploadedFile() file: Express.Multer.File,
     @Body() form: DestinationFile,

@@ -10,8 +10,8 @@ import {
   readText,
 } from '#libs/domain';
 import { dto } from '../http/dto';
+import { importFields, importReportOf } from '../http/imports';
 import { listOf, pagingFields } from '../http/paging';
-import { formFlag, spreadsheetFields } from '../http/upload';
 import { readBy } from '../http/validation';
 
 const EXAMPLES = { addresses: ['198.51.100.0/24', '2001:db8::/32'], ports: ['443', '8000-8100'] };
@@ -73,41 +73,13 @@ export const presentDestination = ({
   ports: ports.map(portsText),
 });
 
-export class DestinationFile extends dto(
-  z.strictObject({
-    ...spreadsheetFields,
-    dryRun: formFlag.describe('Report what would happen, and change nothing.'),
-    skipBadRows: formFlag.describe('Import the good rows. Otherwise one bad row refuses the file.'),
-  }),
-) {}
+export class DestinationFile extends dto(z.strictObject(importFields)) {}
 
-export const MOST_REPORTED = 200;
 export const ADDRESSES_PREVIEWED = 10;
 
 export class ImportReport extends dto(
-  z.object({
-    dryRun: z.boolean(),
-    rows: z.int().describe('Below the header, blank ones apart.'),
-    created: z.int().describe('Destinations. Rows with one name make one.'),
-    updated: z.int(),
-    unchanged: z.int(),
-    badRows: z.int(),
-    errors: z
-      .array(
-        z.object({
-          row: z.int().describe('As a spreadsheet program numbers it.'),
-          message: z.string().meta({ example: 'name must not be empty.' }),
-        }),
-      )
-      .describe(`The first ${MOST_REPORTED}.`),
-    preview: z
-      .array(
-        described.extend({
-          action: z.enum(['create', 'update', 'unchanged']),
-          addressCount: z.int().describe(`Only the first ${ADDRESSES_PREVIEWED} are listed.`),
-        }),
-      )
-      .describe(`The first ${MOST_REPORTED} destinations, as they are after the import.`),
-    notes: z.array(z.string()).describe('What was assumed or left out.'),
+  importReportOf({
+    ...described.shape,
+    addressCount: z.int().describe(`Only the first ${ADDRESSES_PREVIEWED} are listed.`),
   }),
 ) {}

@@ -7,8 +7,8 @@ import {
   readNetworks,
   readPortRanges,
 } from '#libs/domain';
-import { type FileHints, openTable, type TableRow } from '#libs/spreadsheets';
-import { MOST_REPORTED } from './destinations.dto';
+import { ImportFile } from '#libs/imports';
+import type { FileHints, TableRow } from '#libs/spreadsheets';
 
 const COLUMNS = {
   name: [
@@ -61,11 +61,8 @@ const SHAPE = {
 export type Listed = Pick<DestinationFields, 'name' | 'addresses'> & Partial<DestinationFields>;
 
 export interface DestinationsRead {
+  file: ImportFile<Column>;
   listed: Listed[];
-  rows: number;
-  badRows: number;
-  errors: { row: number; message: string }[];
-  notes: string[];
 }
 
 interface Gathered extends DestinationFields {
@@ -94,35 +91,19 @@ function gather(byName: Map<string, Gathered>, { number, values }: TableRow<Colu
 }
 
 export async function readDestinationFile(bytes: Buffer, hints: FileHints): Promise<DestinationsRead> {
-  const table = await openTable(bytes, SHAPE, hints);
-  const unused = table.headers.filter((header, at) => header && !Object.values(table.places).includes(at));
-  const read: DestinationsRead = { listed: [], rows: 0, badRows: 0, errors: [], notes: table.notes };
-  if (unused.length > 0) read.notes.push(`These columns were not read: ${unused.join(', ').slice(0, 500)}.`);
-  const reject = (row: number, message: string): void => {
-    if (++read.badRows <= MOST_REPORTED) read.errors.push({ row, message });
-  };
-
+  const file = await ImportFile.open<Column>(bytes, SHAPE, hints);
   const byName = new Map<string, Gathered>();
   let addressCount = 0;
-  for await (const row of table.rows()) {
-    read.rows++;
-    try {
-      if (row.problem) reject(row.number, row.problem);
-      else addressCount += gather(byName, row);
-    } catch (error) {
-      if (!(error instanceof InvalidInput)) throw error;
-      reject(row.number, `${error.message}.`);
-    }
+  await file.each((row) => {
+    addressCount += gather(byName, row);
     if (addressCount > MOST_DESTINATION_ADDRESSES)
       throw new InvalidInput('file', `has more than ${MOST_DESTINATION_ADDRESSES} addresses`);
-  }
-  if (read.rows === 0) throw new InvalidInput('file', 'has no rows below its header');
-
-  read.listed = [...byName.values()].map(({ name, addresses, ports, category }) => ({
+  });
+  const listed = [...byName.values()].map(({ name, addresses, ports, category }) => ({
     name,
     addresses: [...new Set(addresses)],
-    ...(table.places.ports !== undefined && { ports }),
-    ...(table.places.category !== undefined && { category }),
+    ...(file.has('ports') && { ports }),
+    ...(file.has('category') && { category }),
   }));
-  return read;
+  return { file, listed };
 }

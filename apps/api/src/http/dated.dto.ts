@@ -1,4 +1,4 @@
-import { InvalidInput, readName, readText } from '#libs/domain';
+import { readName, readText } from '#libs/domain';
 import { givenTime } from './time-range';
 import { readBy } from './validation';
 
@@ -21,7 +21,3 @@ export const datedDefaults = {
   until: datedFields.until.prefault(null),
   note: datedFields.note.prefault(null),
 };
-
-export function requireInOrder({ since, until }: { since: number; until: number | null }): void {
-  if (until !== null && until <= since) throw new InvalidInput('until', 'must be after since');
-}

@@ -5,6 +5,7 @@ import { SearchTooSlow } from '#libs/answers';
 import { WrongKey } from '#libs/config';
 import { QUERY_CANCELLED, READ_TIMEOUT_SECONDS } from '#libs/database';
 import { codeOf, InvalidInput, messageOf, StorageUnavailable } from '#libs/domain';
+import { BadRows } from '#libs/imports';
 import { Unclear } from '#libs/requests';
 import { log, warnOccasionally } from '#libs/telemetry';
 import { type Problem, PROBLEM_JSON } from './problem.dto';
@@ -26,6 +27,10 @@ export function explain(error: unknown): Pick<Problem, 'status' | 'detail' | 'fi
   if (error instanceof InvalidInput) return { status: 400, detail: `${error.message}.`, field: error.field };
   if (error instanceof Refusal)
     return { status: error.getStatus(), detail: error.message, field: error.more.field };
+  if (error instanceof BadRows) {
+    const detail = `${error.message} Send dryRun to list them, or skipBadRows to import the rest.`;
+    return { status: 422, detail, field: 'file' };
+  }
   if (error instanceof SearchTooSlow) return { status: 422, detail: error.message };
   if (error instanceof StorageUnavailable) return { status: 503, detail: error.message };
   if (error instanceof WrongKey) return { status: 500, detail: error.message };

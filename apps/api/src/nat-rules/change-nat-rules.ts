@@ -1,7 +1,6 @@
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { Devices, NatRules, type NewNatRule as RuleFields } from '#libs/database';
-import { clashOf, iso, type NatRule } from '#libs/domain';
-import { requireInOrder } from '../http/dated.dto';
+import { clashOf, iso, type NatRule, requireInOrder } from '#libs/domain';
 import { found } from '../http/path-id';
 import { Refusal } from '../http/refusal';
 import type { NewNatRule } from './nat-rules.dto';

@@ -1,4 +1,4 @@
-import { isTimeZone } from '#libs/domain';
+import { InvalidInput, isTimeZone } from '#libs/domain';
 import type { ColumnNames, Places } from '#libs/spreadsheets';
 import type { DateOrder } from '../times/calendar-date';
 import { ZONE_NAMES } from '../times/zone-names';
@@ -47,6 +47,14 @@ export function zoneInHeading(heading: string): string | undefined {
 export function orderInHeading(heading: string): DateOrder | undefined {
   if (/dd\W?mm\W?(?:yy|aa)/i.test(heading)) return 'dmy';
   return /mm\W?dd\W?yy/i.test(heading) ? 'mdy' : undefined;
+}
+
+/** What the headings of a file's times say of them all. */
+export function statedInHeadings(headings: string[]): { zone?: string; dateOrder?: DateOrder } {
+  const zones = [...new Set(headings.flatMap((heading) => zoneInHeading(heading) ?? []))];
+  if (new Set(zones.map((zone) => zone.toUpperCase())).size > 1)
+    throw new InvalidInput('file', `names more than one zone in its headers: ${zones.join(' and ')}`);
+  return { zone: zones[0], dateOrder: headings.map(orderInHeading).find(Boolean) };
 }
 
 const SHADOWSERVER = names('timestamp, protocol, src_ip, src_port, dst_ip, dst_port');

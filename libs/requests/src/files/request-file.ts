@@ -3,11 +3,10 @@ import { InvalidInput } from '#libs/domain';
 import { type FileHints, openTable, type SheetRow, type Table } from '#libs/spreadsheets';
 import {
   isShadowserver,
-  orderInHeading,
   REQUEST_COLUMNS,
   type RequestColumn,
   type RequestPlaces,
-  zoneInHeading,
+  statedInHeadings,
 } from './columns';
 import { FileHabits } from './file-habits';
 import type { FileReading } from './row-request';
@@ -74,16 +73,14 @@ function statedIn(
   const headings = [places.time, places.date, places.until, places.untilDate].map(
     (place) => headers[place ?? -1] ?? '',
   );
-  const zones = [...new Set(headings.flatMap((heading) => zoneInHeading(heading) ?? []))];
-  if (new Set(zones.map((zone) => zone.toUpperCase())).size > 1)
-    throw new InvalidInput('file', `names more than one zone in its headers: ${zones.join(' and ')}`);
+  const { zone, dateOrder } = statedInHeadings(headings);
   const shadowserver = isShadowserver(headers);
   const isUtc = shadowserver === 'yes' || (shadowserver === 'perhaps' && timeZone === undefined);
   return {
-    statedZone: zones[0] ?? (isUtc ? 'UTC' : undefined),
-    dateOrder: headings.map(orderInHeading).find(Boolean),
+    statedZone: zone ?? (isUtc ? 'UTC' : undefined),
+    dateOrder,
     notes: [
-      zones.length > 0 && `Times that name no zone are read in ${zones[0]}, as the header says.`,
+      zone !== undefined && `Times that name no zone are read in ${zone}, as the header says.`,
       isUtc && "These are Shadowserver's columns, whose times are in UTC.",
       shadowserver === 'perhaps' &&
         !isUtc &&

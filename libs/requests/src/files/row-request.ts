@@ -80,7 +80,8 @@ export function timesOf(cells: readonly string[], reading: FileReading): [time: 
   return [time, joined('until', day, until, reading)];
 }
 
-function inZone(text: string, zone: string | undefined): string {
+/** Adds the zone to a time that names none. */
+export function inZone(text: string, zone: string | undefined): string {
   if (!zone || text === '') return text;
   const parts = partsOf(text);
   const lacksZone = parts ? zoneIn(parts) === '' : /^\d{5}(?:[.,]\d+)?$/.test(text);

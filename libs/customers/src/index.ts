@@ -1,0 +1,2 @@
+export * from './import-customers';
+export { periodInWords } from './plan-import';

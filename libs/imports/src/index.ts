@@ -1,0 +1,2 @@
+export * from './dated-rows';
+export * from './import-file';
