@@ -21,6 +21,7 @@ import { ProblemFilter } from './http/problem-filter';
 import { ValidationPipe } from './http/validation';
 import { LookupsController } from './lookups/lookups.controller';
 import { NatRulesModule } from './nat-rules/nat-rules.module';
+import { ReportsModule } from './reports/reports.module';
 import { RolesModule } from './roles/roles.module';
 import { SearchModule } from './search/search.module';
 import { SettingsModule } from './settings/settings.module';
@@ -50,6 +51,7 @@ import { UsersModule } from './users/users.module';
     ExportsModule,
     FormatsModule,
     NatRulesModule,
+    ReportsModule,
     RolesModule,
     SearchModule,
     SettingsModule,

@@ -18,6 +18,7 @@ import { addCustomerCommands } from './customers/command';
 import { demoEnvironment } from './demo/demo-environment';
 import { decimal, label, readBy, whole, yesOrNo } from './flag-values';
 import { addImportCommand } from './import/command';
+import { addBulkCommand } from './lookup/bulk-command';
 import type { Simulation } from './simulate/simulation';
 import { addStorageCommands } from './storage/commands';
 
@@ -97,6 +98,8 @@ program
       await (await import('./lookup/lookup.js')).lookup(settings(), { ...more, ...request }, json);
     },
   );
+
+addBulkCommand(program, settings);
 
 program
   .command('simulate')

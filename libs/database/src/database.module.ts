@@ -25,10 +25,12 @@ import { NatRules } from './deterministic/nat-rules';
 import { ActivityLog } from './devices/activity-log';
 import { DeviceRegistry } from './devices/device-registry';
 import { Devices } from './devices/devices';
+import { ExportLayouts } from './exports/export-layouts';
 import { Exports } from './exports/exports';
 import { CustomFormats } from './formats/custom-formats';
 import { openDatabase } from './open-database';
 import { Partitions } from './partitions';
+import { ReportSchedules } from './reports/report-schedules';
 import { LegalHolds } from './retention/legal-holds';
 import { SavedSearches } from './saved-searches/saved-searches';
 import { SearchDatabase } from './search-database';
@@ -54,6 +56,7 @@ const repositories = [
   Destinations,
   DeviceRegistry,
   Devices,
+  ExportLayouts,
   Exports,
   GivenAnswers,
   IssuedReports,
@@ -61,6 +64,7 @@ const repositories = [
   LegalHolds,
   MaintenanceRuns,
   NatRules,
+  ReportSchedules,
   Roles,
   SavedSearches,
   SearchDatabase,

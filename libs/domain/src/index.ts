@@ -37,6 +37,7 @@ export * from './sessions/session';
 export * from './settings/site-settings';
 export * from './summaries/calendar';
 export * from './summaries/connection-tallies';
+export * from './summaries/report-period';
 export * from './summaries/slices';
 export * from './summaries/tally';
 export * from './summaries/usage';

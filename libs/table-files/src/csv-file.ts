@@ -27,11 +27,12 @@ const GUESSED_AT = new RegExp(
 /** Quotes do not stop a spreadsheet from guessing. A leading apostrophe does. */
 export const asCsvText = (text: string): string => (GUESSED_AT.test(text) ? `'${text}` : text);
 
-/** RFC 4180, with the API's field names in the first line. Every time carries its offset. */
+/** RFC 4180, with the API's field names in the first line. A time carries its offset, unless its column has a format. */
 export class CsvFile implements TableFile {
   private readonly clock: ZoneClock;
   private readonly write: (text: string) => Promise<void>;
   private readonly closed: Promise<void>;
+  private readonly dateFormats: (string | undefined)[];
   private header: string;
 
   constructor(
@@ -39,6 +40,7 @@ export class CsvFile implements TableFile {
     { columns, timeZone }: Layout,
   ) {
     this.clock = new ZoneClock(timeZone);
+    this.dateFormats = columns.map(({ dateFormat }) => dateFormat);
     this.write = promisify<string, void>(output.write.bind(output));
     this.closed = finished(output);
     // The next call reports it.
@@ -65,7 +67,7 @@ export class CsvFile implements TableFile {
       quoted_match: /[\r\n\t;]/,
       // A row of one empty value would otherwise be an empty line, which readers skip.
       quoted_empty: rows[0]?.length === 1 || undefined,
-      cast: { string: asCsvText, boolean: String, date: (date) => this.clock.iso(date.getTime()) },
+      cast: { string: asCsvText, boolean: String, date: (date, { column }) => this.clock.text(date.getTime(), this.dateFormats[Number(column)]) },
     });
   }
 }

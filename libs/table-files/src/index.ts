@@ -1,2 +1,3 @@
+export { readDateFormat } from './date-format';
 export * from './writers';
 export * from './table';

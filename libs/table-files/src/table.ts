@@ -10,6 +10,8 @@ export interface Column {
   name: string;
   title: string;
   isTime: boolean;
+  /** Writes its times as text in this format. */
+  dateFormat?: string;
 }
 
 /** A Date is an instant. */

@@ -120,16 +120,17 @@ export class XlsxFile implements TableFile {
     cells.forEach((value, index) => {
       if (value === null) return;
       const cell = row.getCell(index + 1);
-      [cell.value, cell.style] = this.styled(value);
+      [cell.value, cell.style] = this.styled(value, this.layout.columns[index]?.dateFormat);
     });
     // A row with no values is written only if it has a height.
     if (!row.hasValues) row.height = 15;
     row.commit();
   }
 
-  private styled(value: NonNullable<Cell>): [CellValue, Partial<Style>] {
+  private styled(value: NonNullable<Cell>, dateFormat: string | undefined): [CellValue, Partial<Style>] {
     if (typeof value === 'string') return [textValue(value), TEXT];
     if (!(value instanceof Date)) return [value, Number.isInteger(value) ? WHOLE : PLAIN];
+    if (dateFormat !== undefined) return [this.clock.text(value.getTime(), dateFormat), TEXT];
     // Excel's times have no zone. The format shows the offset, which tells the two halves of a repeated hour apart.
     const { milliseconds, text } = this.clock.offsetAt(value.getTime());
     let style = this.timeStyles.get(text);

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { FixedOffsetZone, IANAZone } from 'luxon';
 import { floorTo, HOUR, iso, MINUTE } from '#libs/domain';
+import { inFormat } from './date-format';
 
 export interface Offset {
   milliseconds: number;
@@ -33,6 +34,11 @@ export class ZoneClock {
     if (this.name === 'UTC') return iso(at);
     const { milliseconds, text } = this.offsetAt(at);
     return iso(at + milliseconds).replace('Z', text);
+  }
+
+  /** In the format, or else in ISO 8601. */
+  text(at: number, format: string | undefined): string {
+    return format === undefined ? this.iso(at) : inFormat(this.iso(at), format);
   }
 
   private ask(at: number): Offset {

@@ -1,13 +1,13 @@
 import { PassThrough, Readable } from 'node:stream';
 import { ConflictException, Injectable, StreamableFile } from '@nestjs/common';
 import type { Answer } from '#libs/answers';
+import { cellsOf, layoutOf, notesOf } from '#libs/bulk';
 import { type BulkLookup, type BulkRow, BulkRows } from '#libs/database';
 import { iso, messageOf } from '#libs/domain';
 import { warnOccasionally } from '#libs/telemetry';
 import { type Format, FORMATS, writerOf } from '#libs/table-files';
 import { presentPage } from '../http/paging';
 import { type BulkItem, type BulkResult, presentBulk, type RowPaging } from './bulk.dto';
-import { cellsOf, layoutOf, notesOf } from './result-table';
 
 const STREAMED_PAGE = 200;
 

@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { CommandBus } from '@nestjs/cqrs';
 import { DataSource } from 'typeorm';
-import { LookUpMany, type LookupRequest } from '#libs/answers';
+import type { Answer } from '#libs/answers';
+import { answerRows } from '#libs/bulk';
 import {
   type BulkCounts,
   type BulkLookup,
@@ -13,23 +14,21 @@ import {
   type RowOutcome,
 } from '#libs/database';
 import { messageOf, SECOND } from '#libs/domain';
-import { requestOf } from '#libs/requests';
 import { warnOccasionally } from '#libs/telemetry';
 import { explain, isAway } from '../http/problem-filter';
-import { MOST_ANSWER_MB, CONNECTIONS } from './limits';
+import { MOST_ANSWER_MB } from './limits';
 
 /** A turn ends at whichever comes first. It is what a crash repeats, and what a cancellation waits for. */
 const TURN = { rows: 300, milliseconds: SECOND };
-const ROWS_IN_A_SNAPSHOT = 20;
 const IDLE = 5 * SECOND;
 
 type Outcome = RowOutcome & { kind: keyof BulkCounts };
 
-const unanswered = (position: number, error: string): Outcome => ({
+const outcomeOf = ({ position, answer, error }: BulkRow<Answer>): Outcome => ({
   position,
-  kind: 'error',
-  lookupId: null,
-  answerBytes: 0,
+  kind: answer?.verdict ?? 'error',
+  lookupId: answer?.id ?? null,
+  answerBytes: answer ? JSON.stringify(answer).length : 0,
   error,
 });
 
@@ -103,43 +102,10 @@ export class BulkRunner implements OnApplicationBootstrap, OnModuleDestroy {
     });
   }
 
-  /** Rows are taken in order and each is finished, so the outcomes have no holes. */
   private async answerSome(bulk: BulkLookup): Promise<Outcome[]> {
     const waiting = await this.rows.page(bulk.id, bulk.answered, TURN.rows);
     const deadline = Date.now() + TURN.milliseconds;
-    const outcomes: Outcome[] = [];
-    const lane = async (): Promise<void> => {
-      while (waiting.length > 0) {
-        outcomes.push(...(await this.answer(bulk, waiting.splice(0, ROWS_IN_A_SNAPSHOT))));
-        if (this.isStopping || Date.now() > deadline) return;
-      }
-    };
-    for (const ended of await Promise.allSettled(Array.from({ length: CONNECTIONS }, lane)))
-      if (ended.status === 'rejected') throw ended.reason;
-    return outcomes;
-  }
-
-  private async answer({ file, username }: BulkLookup, rows: BulkRow[]): Promise<Outcome[]> {
-    const outcomes: Outcome[] = [];
-    const asked: { position: number; request: LookupRequest }[] = [];
-    for (const { position, cells, error } of rows) {
-      try {
-        if (error === null) asked.push({ position, request: requestOf(cells, file.reading) });
-        else outcomes.push(unanswered(position, error));
-      } catch (fault) {
-        outcomes.push(unanswered(position, errorFor(fault)));
-      }
-    }
-    const requests = asked.map(({ request }) => request);
-    const results = await this.commands.execute(new LookUpMany(requests, username));
-    return outcomes.concat(
-      asked.map(({ position }, index): Outcome => {
-        const result = results[index];
-        if (result?.status !== 'fulfilled') return unanswered(position, errorFor(result?.reason));
-        const { verdict, id } = result.value;
-        const answerBytes = JSON.stringify(result.value).length;
-        return { position, kind: verdict, lookupId: id, answerBytes, error: null };
-      }),
-    );
+    const isTimeUp = (): boolean => this.isStopping || Date.now() > deadline;
+    return (await answerRows(waiting, { ...bulk, commands: this.commands, errorFor, isTimeUp })).map(outcomeOf);
   }
 }

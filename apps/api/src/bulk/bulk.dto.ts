@@ -1,15 +1,16 @@
 import { z } from 'zod';
 import { LONGEST_REFERENCE, readTolerance } from '#libs/answers';
 import type { BulkLookup } from '#libs/database';
-import { InvalidInput, iso, isoOrNull, readText, readWholeNumber } from '#libs/domain';
+import { iso, isoOrNull, readText, readWholeNumber } from '#libs/domain';
 import {
   readDateOrder,
+  readPlaces,
   readZone,
   REQUEST_COLUMN_NAMES,
   type RequestColumn,
   type RequestPlaces,
 } from '#libs/requests';
-import { LAST_ROW, MOST_COLUMNS } from '#libs/spreadsheets';
+import { LAST_ROW } from '#libs/spreadsheets';
 import { type Format, FORMATS } from '#libs/table-files';
 import { dto } from '../http/dto';
 import { LARGEST_PAGE, listOf, pagingFields } from '../http/paging';
@@ -31,24 +32,6 @@ const checkedBy =
     read(field, text);
     return text;
   };
-
-function readPlaces(field: string, text: string): RequestPlaces {
-  const places: RequestPlaces = {};
-  for (const pair of text.split(',')) {
-    const [, name, number = ''] = /^(\w+)=(\d+)$/.exec(pair.trim()) ?? [];
-    const column = REQUEST_COLUMN_NAMES.find((each) => each === name);
-    if (!column)
-      throw new InvalidInput(
-        field,
-        `must be such as ip=1,time=2, with names of ${REQUEST_COLUMN_NAMES.join(', ')}`,
-      );
-    const place = readWholeNumber(field, number, 1, MOST_COLUMNS) - 1;
-    if (column in places || Object.values(places).includes(place))
-      throw new InvalidInput(field, `must have each name and each number once, unlike ${name}=${number}`);
-    places[column] = place;
-  }
-  return places;
-}
 
 export class BulkForm extends dto(
   z.strictObject({

@@ -1,8 +1,6 @@
 // docs/requests.md lists these, with the limits of a file.
 
 export const UNFINISHED_PER_USER = 5;
-/** To PostgreSQL, for all files together. With the searches' turns, some are left free for single look-ups. */
-export const CONNECTIONS = 3;
 /** Answers are kept, and one with no port can name hundreds of subscribers. */
 export const MOST_ANSWER_MB = 1000;
 export const PREVIEW_CHECKS = 1000;

@@ -3,10 +3,10 @@ import { ConflictException, GoneException, StreamableFile } from '@nestjs/common
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
 import type { ExportRecord } from '#libs/database';
 import { type Format, FORMATS } from '#libs/table-files';
-import { type Principal, requireHeld } from '../access/principal';
+import type { Principal } from '../access/principal';
+import { requireMaySee } from './check-order';
 import { ExportStore } from './export-store';
 import { fileNameOf, hasExpired } from './exports.dto';
-import { kindNamed } from './kinds/kinds';
 
 export class Download extends StreamableFile {
   constructor(
@@ -36,7 +36,7 @@ export class DownloadExportHandler implements IQueryHandler<DownloadExport> {
 
   /** What counts is what the caller may see now, not what anyone could when the file was made. */
   async execute({ caller, record }: DownloadExport): Promise<Download> {
-    requireHeld(caller, kindNamed(record.kind).permissions(record.filter), 'This export needs');
+    requireMaySee(caller, record);
     if (record.state !== 'done')
       throw new ConflictException(`This export has no file. ${record.error ?? `It is ${record.state}.`}`);
     if (hasExpired(record)) throw new GoneException('This export has expired. Run it again.');

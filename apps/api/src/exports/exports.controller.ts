@@ -104,10 +104,11 @@ export class ExportsController {
   @AuditedRead<Download>('exports.download', {
     count: ({ record }) => record.rows,
     reference: ({ record }) => record.reference,
-    details: ({ record: { kind, format, filter, sha256, username } }) => ({
+    details: ({ record: { kind, format, filter, layout, sha256, username } }) => ({
       kind,
       format,
       filter,
+      layout: layout?.name,
       sha256,
       owner: username,
     }),

@@ -6,17 +6,19 @@ import { dto } from '../http/dto';
 import { listOf, pagingFields } from '../http/paging';
 import { instant, readBy } from '../http/validation';
 import { KIND_NAMES, type KindName } from './kinds/kinds';
+import { factsOf, layoutFacts } from './layouts/layouts.dto';
+import { MOST_COLUMNS } from './limits';
 
 const kind = z.enum(KIND_NAMES);
-const format = z.enum(Object.keys(FORMATS) as Format[]);
+export const exportFormat = z.enum(Object.keys(FORMATS) as Format[]);
+/** Its values are kept as a query string would have them. */
+export const exportFilter = z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]).transform(String));
 
 export class NewExport extends dto(
   z.strictObject({
     kind,
-    format,
-    filter: z
-      .record(z.string(), z.union([z.string(), z.number(), z.boolean()]))
-      .default({})
+    format: exportFormat,
+    filter: exportFilter.prefault({})
       .meta({
         description:
           "The parameters of that kind's own route, without paging. For a summary, also `summary`: its name.",
@@ -24,9 +26,10 @@ export class NewExport extends dto(
       }),
     columns: z
       .array(z.string())
-      .max(100)
+      .max(MOST_COLUMNS)
       .default([])
       .meta({ description: 'In the order wanted; all by default. See /exports/kinds.', example: [] }),
+    layoutId: z.int().optional().describe('In place of columns: see /export-layouts.'),
     timeZone: readBy(readTimeZone)
       .optional()
       .meta({ description: "Of the file's times. By default the display zone.", example: 'Asia/Karachi' }),
@@ -52,9 +55,11 @@ const job = z.object({
   rows: z.int().describe('Written so far.'),
   progress: z.number().describe('From 0 to 1; an estimate.'),
   kind,
-  format,
+  format: exportFormat,
   filter: z.record(z.string(), z.string()),
   columns: z.array(z.string()).describe('Empty for all.'),
+  layout: layoutFacts.nullable().describe('As it was when the export was asked for.'),
+  report: z.string().nullable().describe('The name of the schedule that it is a report of.'),
   timeZone: z.string(),
   reference: z.string().nullable(),
   username: z.string().describe('Who asked for it.'),
@@ -85,8 +90,9 @@ export class ExportKindList extends dto(
 export const hasExpired = ({ expiresAt }: ExportRecord): boolean =>
   expiresAt !== null && expiresAt <= Date.now();
 
-export const fileNameOf = ({ kind, createdAt, id, format }: ExportRecord): string =>
-  `${kind}-${iso(createdAt).slice(0, 10)}-${id.slice(0, 8)}.${format}`;
+/** A CSV file has no other place to say that its layout is unconfirmed. */
+export const fileNameOf = ({ kind, createdAt, id, format, layout }: ExportRecord): string =>
+  `${kind}-${iso(createdAt).slice(0, 10)}-${id.slice(0, 8)}${layout?.unconfirmed ? '-unconfirmed-layout' : ''}.${format}`;
 
 export const presentExport = (record: ExportRecord): ExportJob => ({
   id: record.id,
@@ -100,6 +106,8 @@ export const presentExport = (record: ExportRecord): ExportJob => ({
   format: record.format as Format,
   filter: record.filter,
   columns: record.columns,
+  layout: record.layout && factsOf(record.layout),
+  report: record.report,
   timeZone: record.timeZone,
   reference: record.reference,
   username: record.username,

@@ -7,6 +7,8 @@ export const UNFINISHED_PER_USER = 10;
 export const RUNNING_AT_ONCE = 2;
 export const LONGEST_RUN_HOURS = 2;
 export const LONGEST_RUN = LONGEST_RUN_HOURS * HOUR;
+export const MOST_COLUMNS = 100;
+export const MOST_LAYOUTS = 100;
 export const PAGE_ROWS = 1000;
 /** Longer than a search's, since nobody is waiting at a screen. */
 export const PAGE_SECONDS = 120;

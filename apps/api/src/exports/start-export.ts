@@ -3,24 +3,25 @@ import { DataSource } from 'typeorm';
 import {
   afterCommit,
   checkReference,
-  type ExportRecord,
+  type ExportLayout, ExportLayouts, type ExportRecord,
   Exports,
   managerOf,
   SiteSettingsStore,
 } from '#libs/database';
 import { InvalidInput } from '#libs/domain';
-import { type Principal, requireHeld } from '../access/principal';
+import type { Principal } from '../access/principal';
 import { Refusal } from '../http/refusal';
+import { checkOrder } from './check-order';
 import type { NewExport } from './exports.dto';
-import { chosenColumns } from './kinds/columns';
-import { kindNamed } from './kinds/kinds';
 import { UNFINISHED_PER_USER } from './limits';
 import { ExportQueue } from './running/export-queue';
 
 export class StartExport extends Command<ExportRecord> {
   constructor(
-    readonly caller: Principal,
+    readonly caller: Pick<Principal, 'userId' | 'username' | 'permissions'>,
     readonly order: NewExport,
+    /** The name of the schedule that it is a report of. */
+    readonly report: string | null = null,
   ) {
     super();
   }
@@ -31,32 +32,25 @@ export class StartExportHandler implements ICommandHandler<StartExport> {
   constructor(
     private readonly database: DataSource,
     private readonly records: Exports,
+    private readonly layouts: ExportLayouts,
     private readonly settings: SiteSettingsStore,
     private readonly queue: ExportQueue,
   ) {}
 
-  async execute({ caller, order }: StartExport): Promise<ExportRecord> {
-    const kind = kindNamed(order.kind);
-    const filter = Object.fromEntries(
-      Object.entries(order.filter).map(([name, value]) => [name, `${value}`]),
-    );
-    requireHeld(caller, kind.permissions(filter), 'This export needs');
-    const usualZone = order.timeZone ?? (await this.settings.current()).displayZone;
-    const prepared = kind.prepare(filter, usualZone);
-    chosenColumns(prepared.columns, order.columns);
-    try {
-      await prepared.check(managerOf(this.database));
-    } catch (error) {
-      throw error instanceof InvalidInput ? new InvalidInput(`filter.${error.field}`, error.problem) : error;
-    }
+  async execute({ caller, order, report }: StartExport): Promise<ExportRecord> {
+    const { filter } = order;
+    const layout = await this.layoutOf(order);
+    const askedZone = order.timeZone ?? layout?.timeZone;
+    const usualZone = askedZone ?? (await this.settings.current()).displayZone;
+    await checkOrder(managerOf(this.database), caller, { ...order, layout }, usualZone);
     // A summary's times are shown where its days were cut.
-    const timeZone = order.timeZone ?? filter.timeZone ?? usualZone;
+    const timeZone = askedZone ?? filter.timeZone ?? usualZone;
 
     const { userId, username } = caller;
     const reference = order.reference ?? filter.reference ?? null;
     await checkReference(managerOf(this.database), (await this.settings.current()).cases, reference);
     const record = await this.records.add(
-      { ...order, userId, username, filter, timeZone, reference },
+      { ...order, userId, username, timeZone, reference, layout, report },
       UNFINISHED_PER_USER,
     );
     if (!record) {
@@ -70,5 +64,16 @@ export class StartExportHandler implements ICommandHandler<StartExport> {
     }
     await afterCommit(() => this.queue.offer(record.id));
     return record;
+  }
+
+  private async layoutOf({ layoutId, kind, columns, timeZone }: NewExport): Promise<ExportLayout | null> {
+    if (layoutId === undefined) return null;
+    const layout = await this.layouts.withId(layoutId);
+    if (layout?.kind !== kind) throw new InvalidInput('layoutId', `must be that of a layout for ${kind}`);
+    if (columns.length > 0) throw new InvalidInput('columns', 'must be left out: the layout sets them');
+    // Its headers may name the zone.
+    if (layout.timeZone !== null && (timeZone ?? layout.timeZone) !== layout.timeZone)
+      throw new InvalidInput('timeZone', `must be left out: the layout sets ${layout.timeZone}`);
+    return layout;
   }
 }

@@ -1,4 +1,5 @@
 import { numberOrNull, type Timestamp } from '../sql/parameters';
+import type { ExportLayout } from './export-layouts';
 
 /** What was asked for. */
 export interface ExportOrder {
@@ -11,6 +12,10 @@ export interface ExportOrder {
   columns: string[];
   timeZone: string;
   reference: string | null;
+  /** As it was when the export was asked for. */
+  layout: ExportLayout | null;
+  /** The name of the schedule that it is a report of. */
+  report: string | null;
 }
 
 export interface ExportProgress {
@@ -38,7 +43,7 @@ export interface ExportRecord extends ExportOrder, ExportProgress {
 export type ExportRun = Pick<ExportRecord, 'id' | 'run'>;
 
 export const EXPORT_ROW = `id, user_id AS "userId", username, kind, format, filter, columns, time_zone AS "timeZone",
-  reference, state, run, crashes, row_count::float8 AS rows, progress, bytes::float8 AS bytes, sha256, error,
+  reference, layout, report, state, run, crashes, row_count::float8 AS rows, progress, bytes::float8 AS bytes, sha256, error,
   created_at, started_at, finished_at, expires_at`;
 
 export type ExportRow = Omit<ExportRecord, `${string}At`> &

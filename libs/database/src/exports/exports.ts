@@ -34,10 +34,11 @@ export class Exports {
       await manager.query('SELECT FROM users WHERE id = $1 FOR NO KEY UPDATE', [order.userId]);
       return this.change((p) => {
         const user = p.add(order.userId, 'integer');
-        return `INSERT INTO exports (user_id, username, kind, format, filter, columns, time_zone, reference)
+        return `INSERT INTO exports (user_id, username, kind, format, filter, columns, time_zone, reference, layout, report)
           SELECT ${user}, ${p.add(order.username, 'text')}, ${p.add(order.kind, 'text')}, ${p.add(order.format, 'text')},
             ${p.add(JSON.stringify(order.filter), 'json')}, ${p.add(order.columns, 'text[]')},
-            ${p.add(order.timeZone, 'text')}, ${p.add(order.reference, 'text')}
+            ${p.add(order.timeZone, 'text')}, ${p.add(order.reference, 'text')},
+            ${p.add(order.layout && JSON.stringify(order.layout), 'json')}, ${p.add(order.report, 'text')}
           WHERE (SELECT count(*) FROM exports WHERE user_id = ${user} AND ${UNFINISHED}) < ${p.add(mostUnfinished, 'integer')}`;
       });
     });

@@ -1,5 +1,5 @@
-import { InvalidInput, isTimeZone } from '#libs/domain';
-import type { ColumnNames, Places } from '#libs/spreadsheets';
+import { InvalidInput, isTimeZone, readWholeNumber } from '#libs/domain';
+import { type ColumnNames, MOST_COLUMNS, type Places } from '#libs/spreadsheets';
 import type { DateOrder } from '../times/calendar-date';
 import { ZONE_NAMES } from '../times/zone-names';
 
@@ -32,6 +32,25 @@ export const REQUEST_COLUMNS = {
 export type RequestColumn = keyof typeof REQUEST_COLUMNS;
 export type RequestPlaces = Places<RequestColumn>;
 export const REQUEST_COLUMN_NAMES = Object.keys(REQUEST_COLUMNS) as RequestColumn[];
+
+/** Such as `ip=2,time=1`, counted from 1. */
+export function readPlaces(field: string, text: string): RequestPlaces {
+  const places: RequestPlaces = {};
+  for (const pair of text.split(',')) {
+    const [, name, number = ''] = /^(\w+)=(\d+)$/.exec(pair.trim()) ?? [];
+    const column = REQUEST_COLUMN_NAMES.find((each) => each === name);
+    if (!column)
+      throw new InvalidInput(
+        field,
+        `must be such as ip=1,time=2, with names of ${REQUEST_COLUMN_NAMES.join(', ')}`,
+      );
+    const place = readWholeNumber(field, number, 1, MOST_COLUMNS) - 1;
+    if (column in places || Object.values(places).includes(place))
+      throw new InvalidInput(field, `must have each name and each number once, unlike ${name}=${number}`);
+    places[column] = place;
+  }
+  return places;
+}
 
 /** The zone in a heading such as `Time (UTC+5)` or `time_utc`. */
 export function zoneInHeading(heading: string): string | undefined {

@@ -78,13 +78,13 @@ export class ExportRunner {
         ? this.records.fail(run, outcome.error)
         : this.records.finish(run, { ...outcome.written, expiresAt }));
       if (!ended) return null;
-      const { id, kind, format, filter, sha256, error, reference, rows } = ended;
+      const { id, kind, format, filter, layout, sha256, error, reference, rows } = ended;
       await this.audit.append(ended, {
         action: 'exports.write',
         outcome: error === null ? 'ok' : 'failed',
         target: id,
         reference,
-        parameters: { kind, format, filter, ...(error === null ? { sha256 } : { reason: error }) },
+        parameters: { kind, format, filter, layout: layout?.name, ...(error === null ? { sha256 } : { reason: error }) },
         resultCount: error === null ? rows : null,
       });
       return ended;

@@ -3,12 +3,13 @@ import { statfs } from 'node:fs/promises';
 import { Inject, Injectable } from '@nestjs/common';
 import { QueryBus } from '@nestjs/cqrs';
 import { SETTINGS, type Settings } from '#libs/config';
-import type { ExportProgress, ExportRecord } from '#libs/database';
+import { Customers, type ExportProgress, type ExportRecord } from '#libs/database';
 import { iso, SECOND } from '#libs/domain';
-import { type Format, type Note, writerOf } from '#libs/table-files';
+import { type Column, type Format, type Note, writerOf } from '#libs/table-files';
 import { ExportStore } from '../export-store';
 import { cellsOf, chosenColumns } from '../kinds/columns';
 import { kindNamed } from '../kinds/kinds';
+import { type Arrangement, LaidOut } from '../layouts/laid-out';
 import { DISK_RESERVE_MIB } from '../limits';
 import type { WrittenFile } from './export-process';
 
@@ -17,6 +18,7 @@ const MIB = 2 ** 20;
 const notesOn = (record: ExportRecord, rows: number): Note[] => [
   ['Export', record.id],
   ['Kind', record.kind],
+  ...(record.report === null ? [] : [['Scheduled report', record.report] satisfies Note]),
   ...Object.entries(record.filter).map(([name, value]): Note => [`Filter: ${name}`, value]),
   ['Time zone', record.timeZone],
   ['Rows', rows],
@@ -24,6 +26,12 @@ const notesOn = (record: ExportRecord, rows: number): Note[] => [
   ['Asked at', iso(record.createdAt)],
   ['Reference', record.reference ?? ''],
 ];
+
+const plainly = (columns: Column[]): Arrangement => ({
+  columns,
+  rowsOf: (items) => items.map((item) => cellsOf(item, columns)),
+  notes: () => [],
+});
 
 /** Pages through a search and writes its rows to a file. */
 @Injectable()
@@ -34,25 +42,26 @@ export class ExportWriter {
     @Inject(SETTINGS) private readonly settings: Settings,
     private readonly queries: QueryBus,
     private readonly store: ExportStore,
+    private readonly customers: Customers,
   ) {}
 
   /** Resolves once every row is on the disk. */
   async write(record: ExportRecord, report: (progress: ExportProgress) => void): Promise<WrittenFile> {
     const { timeZone } = record;
     const prepared = kindNamed(record.kind).prepare(record.filter, timeZone);
-    const columns = chosenColumns(prepared.columns, record.columns);
+    const arranged = record.layout ? new LaidOut(record.layout, this.customers) : plainly(chosenColumns(prepared.columns, record.columns));
     const source = await prepared.read(this.queries);
     const File = await writerOf(record.format as Format);
     const output = (await this.store.create(record)).createWriteStream({ flush: true });
-    const file = new File(output, { title: source.title, columns, timeZone });
+    const file = new File(output, { title: source.title, columns: arranged.columns, timeZone });
     let rows = 0;
     for await (const { items, progress } of source.batches) {
       rows += items.length;
       await this.checkLimits(rows);
-      await file.add(items.map((item) => cellsOf(item, columns)));
+      await file.add(await arranged.rowsOf(items));
       report({ rows, progress });
     }
-    await file.finish([...notesOn(record, rows), ...source.notes]);
+    await file.finish([...notesOn(record, rows), ...arranged.notes(), ...source.notes]);
     return { rows, ...(await this.fingerprint(record)) };
   }
 

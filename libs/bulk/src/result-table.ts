@@ -4,6 +4,9 @@ import { iso } from '#libs/domain';
 import { TWELVE_HOUR_WARNING } from '#libs/requests';
 import type { Cell, Layout, Note } from '#libs/table-files';
 
+/** What a result says of the request as a whole. */
+export type ResultHeading = Pick<BulkLookup, 'id' | 'file' | 'username' | 'createdAt'>;
+
 /** The most that Excel's cell holds. */
 const LONGEST_CELL = 32_767;
 
@@ -34,7 +37,7 @@ const ADDED: Record<string, (answer: Answer, fileWarnings: string[]) => Cell | u
   'Answer id': ({ id }) => id,
 };
 
-export const layoutOf = ({ file }: BulkLookup): Layout => ({
+export const layoutOf = ({ file }: ResultHeading): Layout => ({
   title: 'Answers',
   timeZone: 'UTC',
   columns: [...file.headers, 'Verdict', ...Object.keys(ADDED), 'Error', 'Row in the request'].map(
@@ -47,7 +50,7 @@ export const layoutOf = ({ file }: BulkLookup): Layout => ({
 });
 
 /** The requester's cells, and then ours. */
-export function cellsOf({ file }: BulkLookup, { cells, answer, error, number }: BulkRow<Answer>): Cell[] {
+export function cellsOf({ file }: ResultHeading, { cells, answer, error, number }: BulkRow<Answer>): Cell[] {
   const fileWarnings = file.reading.mayBeTwelveHour ? [TWELVE_HOUR_WARNING] : [];
   return [
     ...file.headers.map((_, at) => cells[at] || null),
@@ -58,7 +61,7 @@ export function cellsOf({ file }: BulkLookup, { cells, answer, error, number }: 
   ].map((cell) => (typeof cell === 'string' ? fitted(cell) : cell));
 }
 
-export const notesOf = ({ file, username, createdAt, id }: BulkLookup): Note[] => [
+export const notesOf = ({ file, username, createdAt, id }: ResultHeading): Note[] => [
   ['Request', file.name],
   ['SHA-256 of the request', file.sha256],
   ['Reference', file.reading.reference ?? ''],

@@ -1,0 +1,2 @@
+export * from './answer-rows';
+export * from './result-table';
