@@ -10,6 +10,8 @@ import { Feedback } from './feedback';
 import { Field } from './field';
 import { formatBytes, plural } from './formats';
 import { Icon } from './icon';
+import { LayoutChoice, LayoutControl } from './layout-choice';
+import { LayoutNotice } from './layout-notice';
 import { State } from './state';
 import { FormError, Submission } from './submission';
 
@@ -26,7 +28,7 @@ export interface ExportRequest {
 /** Exports a result, shows the progress, and downloads the file: `feedback.open(ExportDialog, request)`. */
 @Component({
   selector: 'hb-export-dialog',
-  imports: [Field, FormError, Icon, MatButtonModule, MatDialogModule, ReactiveFormsModule, RouterLink, State],
+  imports: [Field, FormError, Icon, LayoutChoice, LayoutNotice, MatButtonModule, MatDialogModule, ReactiveFormsModule, RouterLink, State],
   templateUrl: './export-dialog.html',
   styles: 'progress { width: 100%; accent-color: var(--accent); } code { overflow-wrap: anywhere; }',
 })
@@ -34,6 +36,7 @@ export class ExportDialog {
   protected readonly request = inject<ExportRequest>(MAT_DIALOG_DATA);
   protected readonly zone = inject(DisplayZone);
   private readonly feedback = inject(Feedback);
+  protected readonly layout = new LayoutControl(() => this.request.kind);
   protected readonly form = inject(NonNullableFormBuilder).group({
     format: new FormControl<Schemas['NewExport']['format']>('xlsx', { nonNullable: true }),
     scope: 'shown',
@@ -70,7 +73,7 @@ export class ExportDialog {
       const wanted = { kind, format, filter, timeZone: this.zone.name(), reference: reference || undefined };
       const { id } = await body(
         api.POST('/api/v1/exports', {
-          body: { ...wanted, columns: scope === 'shown' ? columns : undefined },
+          body: { ...wanted, columns: scope === 'shown' ? columns : undefined, ...this.layout.order(wanted.timeZone) },
         }),
       );
       this.id.set(id);

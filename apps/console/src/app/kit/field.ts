@@ -24,7 +24,7 @@ function explain(label: string, errors: ValidationErrors): string {
 @Component({
   selector: 'hb-field',
   template: `
-    <label [for]="id">{{ label() }}</label>
+    <label [for]="id" [class.visually-hidden]="labelHidden()">{{ label() }}</label>
     <ng-content />
     @if (error(); as error) {
       <p class="error" role="alert" [id]="id + '-note'">{{ error }}</p>
@@ -34,6 +34,7 @@ function explain(label: string, errors: ValidationErrors): string {
   `,
   styles: `
     :host {
+      position: relative;
       display: flex;
       flex-direction: column;
       gap: 4px;
@@ -56,6 +57,8 @@ function explain(label: string, errors: ValidationErrors): string {
 export class Field {
   readonly label = input.required<string>();
   readonly hint = input<string>();
+  /** For a field under a column's heading. */
+  readonly labelHidden = input(false);
   protected readonly id = `field-${++fields}`;
   private readonly form = inject(FormGroupDirective, { optional: true });
   private readonly bound = contentChild(NgControl);

@@ -17,12 +17,17 @@ type Report = Omit<Schemas['ImportReport'], 'preview'> & {
 };
 
 /** A field of the form that says how the file is to be read. */
-interface Hint {
+export interface Hint {
   name: string;
   label: string;
   hint: string;
   value?: string;
+  /** Labels by value, for one that is chosen and not typed. */
+  choices?: Record<string, string>;
 }
+
+/** As a method's, so that any kind passes for an `ImportKind`. */
+type Cell<Given extends Report> = { of(row: Given['preview'][number]): string }['of'];
 
 /** The dialog's data: what is imported, and where to. */
 export interface ImportKind<Given extends Report = Report> {
@@ -31,7 +36,7 @@ export interface ImportKind<Given extends Report = Report> {
   example: string;
   hints?: Hint[];
   /** Of the preview, by heading. */
-  columns: Record<string, (row: Given['preview'][number]) => string>;
+  columns: Record<string, Cell<Given>>;
   send(upload: Partial<RequestOptions> & { body: never; bodySerializer: () => FormData }): Promise<Given>;
 }
 
@@ -74,6 +79,7 @@ interface Upload {
   `,
 })
 export class ImportDialog {
+  protected readonly entriesOf = Object.entries<string>;
   protected readonly plural = plural;
   protected readonly formatCount = formatCount;
   protected readonly actions = {

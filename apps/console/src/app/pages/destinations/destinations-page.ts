@@ -1,14 +1,11 @@
 import { Component, inject, signal } from '@angular/core';
-import { toObservable, toSignal } from '@angular/core/rxjs-interop';
 import { MatButtonModule } from '@angular/material/button';
 import { Router } from '@angular/router';
-import { debounceTime } from 'rxjs';
 import { api, body } from '../../api/client';
 import { PagedList } from '../../api/paged-list';
 import { filled } from '../../api/url-query';
-import { Feedback } from '../../kit/feedback';
 import { Icon } from '../../kit/icon';
-import { ImportDialog } from '../../kit/import-dialog';
+import { ListEditing, Typing, withId } from '../../kit/list-editing';
 import { PageHeader } from '../../kit/page-header';
 import { Paged } from '../../kit/paged';
 import { type RowAction, RowMenu } from '../../kit/row-menu';
@@ -25,18 +22,17 @@ import { FirstFew } from './first-few';
   styles: 'button.badge { border: 0; font-family: inherit; cursor: pointer; }',
 })
 export default class DestinationsPage {
-  private readonly feedback = inject(Feedback);
   private readonly router = inject(Router);
   protected readonly session = inject(Session);
-  protected readonly typed = signal('');
+  protected readonly typing = new Typing(200);
   protected readonly category = signal('');
-  private readonly wanted = toSignal(toObservable(this.typed).pipe(debounceTime(200)), { initialValue: '' });
 
   protected readonly list = new PagedList(
-    () => filled({ q: this.wanted().trim(), category: this.category() }),
+    () => filled({ q: this.typing.settled().trim(), category: this.category() }),
     (filter, paging, request) =>
       body(api.GET('/api/v1/destinations', { ...request, params: { query: { ...filter, ...paging } } })),
   );
+  private readonly editing = new ListEditing(this.list);
 
   protected actionsFor(destination: Destination): RowAction[] {
     const hidden = !this.session.can('destinations.manage');
@@ -53,29 +49,18 @@ export default class DestinationsPage {
     ];
   }
 
-  protected async edit(destination?: Destination): Promise<void> {
+  protected edit(destination?: Destination): Promise<void> {
     const categories = [...new Set(this.list.items().flatMap(({ category }) => category ?? []))];
-    const saved = await this.feedback.open<Destination>(DestinationDialog, { destination, categories });
-    if (!saved) return;
-    this.list.reload();
-    await this.feedback.say(`${saved.name} is saved.`);
+    return this.editing.edit<Destination>(DestinationDialog, { destination, categories }, ({ name }) => name);
   }
 
-  protected async importFile(): Promise<void> {
-    const outcome = await this.feedback.open<string>(ImportDialog, DESTINATION_FILE, '820px');
-    if (!outcome) return;
-    this.list.reload();
-    await this.feedback.say(outcome);
+  protected importFile(): Promise<void> {
+    return this.editing.importFile(DESTINATION_FILE);
   }
 
-  private async remove({ id, name }: Destination): Promise<void> {
-    const question = {
-      heading: `Delete ${name}?`,
-      consequence: 'Its connections are kept, and no longer show this name.',
-      action: 'Delete',
-    };
-    const remove = (): Promise<unknown> =>
-      api.DELETE('/api/v1/destinations/{id}', { params: { path: { id: String(id) } } });
-    if (await this.feedback.attemptIfSure(question, remove, `${name} is deleted.`)) this.list.reload();
+  private remove({ id, name }: Destination): Promise<void> {
+    return this.editing.remove(name, 'Its connections are kept, and no longer show this name.', () =>
+      api.DELETE('/api/v1/destinations/{id}', withId(id)),
+    );
   }
 }

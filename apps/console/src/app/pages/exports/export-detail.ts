@@ -3,18 +3,20 @@ import { MAT_DIALOG_DATA } from '@angular/material/dialog';
 import { DialogFrame } from '../../kit/dialog-frame';
 import { FormatPipe } from '../../kit/format-pipe';
 import { Icon } from '../../kit/icon';
+import { layoutLabel, LayoutNotice } from '../../kit/layout-notice';
 import { readTime } from '../../time/clock';
 import { Time } from '../../time/time';
 import { type ExportJob, filtersOf, titleOf } from './export-kinds';
 
 @Component({
   selector: 'hb-export-detail',
-  imports: [DialogFrame, FormatPipe, Icon, Time],
+  imports: [DialogFrame, FormatPipe, Icon, LayoutNotice, Time],
   template: `
     <hb-dialog-frame [heading]="'Export: ' + title">
       @if (job.error && !job.cancelled) {
         <p class="notice bad"><hb-icon name="error" /> {{ job.error }}</p>
       }
+      <hb-layout-notice [of]="job.layout" />
       <dl class="facts">
         <dt>File</dt>
         <dd>{{ job.fileName }}</dd>
@@ -25,7 +27,7 @@ import { type ExportJob, filtersOf, titleOf } from './export-kinds';
         <dt>Filters</dt>
         <dd>{{ filters || 'None' }}</dd>
         <dt>Columns</dt>
-        <dd>{{ job.columns.join(', ') || 'All' }}</dd>
+        <dd>{{ columns }}</dd>
         <dt>Its times are in</dt>
         <dd>{{ job.timeZone }}</dd>
         <dt>Case reference</dt>
@@ -49,6 +51,7 @@ import { type ExportJob, filtersOf, titleOf } from './export-kinds';
 export class ExportDetail {
   protected readonly job = inject<ExportJob>(MAT_DIALOG_DATA);
   protected readonly title = titleOf(this.job);
+  protected readonly columns = this.job.layout ? `The layout ${layoutLabel(this.job.layout)}` : this.job.columns.join(', ') || 'All';
   protected readonly filters = filtersOf(this.job);
 
   /** A program may have spelt it in a way that only the API reads. It is then shown as it was given. */

@@ -1,4 +1,5 @@
 import type { Schemas } from '../../api/client';
+import { layoutLabel } from '../../kit/layout-notice';
 import type { Permission } from '../../session/session';
 import { AUDIT_FILTERS } from '../audit/audit-filters';
 import { KINDS } from '../search/kinds';
@@ -45,13 +46,13 @@ export const EXPORT_KINDS: Partial<Record<ExportJob['kind'], ExportKind>> = {
   audit: { title: 'Audit trail', needs: 'audit.read', filters: AUDIT_FILTERS },
 };
 
-export const titleOf = ({ kind, filter }: ExportJob): string =>
-  SUMMARIES[filter['summary'] ?? ''] ?? EXPORT_KINDS[kind]?.title ?? kind;
+export const titleOf = ({ kind, filter, layout, report }: ExportJob): string =>
+  report ?? (layout && layoutLabel(layout)) ?? SUMMARIES[filter['summary'] ?? ''] ?? EXPORT_KINDS[kind]?.title ?? kind;
 
 /** Its filters other than the time range, in words. */
 export function filtersOf({
   kind,
-  filter: { from: _from, to: _to, summary: _summary, ...filter },
+  filter: { from: _from, to: _to, summary: _summary, timeZone: _timeZone, ...filter },
 }: ExportJob): string {
   const labelOf = (name: string): string =>
     EXPORT_KINDS[kind]?.filters.find((known) => known.name === name)?.label ?? name;

@@ -1,5 +1,6 @@
 import { Component, computed, inject, signal } from '@angular/core';
 import { MatButtonModule } from '@angular/material/button';
+import { RouterLink } from '@angular/router';
 import { api, body, download } from '../../api/client';
 import { PagedList } from '../../api/paged-list';
 import { Feedback } from '../../kit/feedback';
@@ -20,7 +21,7 @@ const isUnderWay = ({ status }: ExportJob): boolean => status === 'queued' || st
 
 @Component({
   selector: 'hb-exports-page',
-  imports: [Ago, FormatPipe, Icon, MatButtonModule, PageHeader, Paged, RowMenu, Time],
+  imports: [Ago, FormatPipe, Icon, MatButtonModule, PageHeader, Paged, RouterLink, RowMenu, Time],
   templateUrl: './exports-page.html',
   styles: `
     .table tbody td {

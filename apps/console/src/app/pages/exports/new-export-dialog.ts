@@ -9,6 +9,7 @@ import { DialogForm } from '../../kit/dialog-form';
 import { DialogFrame } from '../../kit/dialog-frame';
 import { Field } from '../../kit/field';
 import { Icon } from '../../kit/icon';
+import { LayoutChoice, LayoutControl } from '../../kit/layout-choice';
 import { Session } from '../../session/session';
 import { DisplayZone, zoneNames } from '../../time/display-zone';
 import { type Range, resolveRange } from '../../time/range';
@@ -20,7 +21,7 @@ const ANY: Choice = { value: '', label: 'Any' };
 
 @Component({
   selector: 'hb-new-export-dialog',
-  imports: [Choices, DialogFrame, Field, Icon, RangePicker, ReactiveFormsModule],
+  imports: [Choices, DialogFrame, Field, Icon, LayoutChoice, RangePicker, ReactiveFormsModule],
   templateUrl: './new-export-dialog.html',
   styles: `
     .fields,
@@ -68,6 +69,7 @@ export class NewExportDialog {
   protected readonly kind = toSignal(this.form.controls.kind.valueChanges, {
     initialValue: this.form.controls.kind.value,
   });
+  protected readonly layout = new LayoutControl(this.kind);
   protected readonly filters = computed(() => EXPORT_KINDS[this.kind()]?.filters ?? []);
 
   private readonly described = load((request) => body(api.GET('/api/v1/exports/kinds', request)));
@@ -94,6 +96,7 @@ export class NewExportDialog {
   /** A subscriber's name must not turn into that of a user of the audit trail. */
   protected choose(kind: ExportJob['kind']): void {
     this.form.controls.filter.reset();
+    this.layout.control.reset();
     this.form.patchValue({ kind, columns: [] });
   }
 
@@ -102,7 +105,7 @@ export class NewExportDialog {
     const given = filled(Object.fromEntries(this.filters().map(({ name }) => [name, typed[name]])));
     const filter = { ...given, ...resolveRange(this.range()) };
     this.submission.finish(() =>
-      api.POST('/api/v1/exports', { body: { ...rest, filter, reference: reference.trim() || undefined } }),
+      api.POST('/api/v1/exports', { body: { ...rest, ...this.layout.order(rest.timeZone), filter, reference: reference.trim() || undefined } }),
     );
   }
 }

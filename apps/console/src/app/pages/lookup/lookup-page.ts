@@ -24,6 +24,7 @@ import { PageHeader } from '../../kit/page-header';
 import { State } from '../../kit/state';
 import { refusedAtField, Submission } from '../../kit/submission';
 import { DisplayZone, zoneNames } from '../../time/display-zone';
+import { CustomerDetails } from '../customers/customer-details';
 import { Chain } from './chain';
 import { PasteNotice } from './paste-notice';
 import { PortTimeline } from './port-timeline';
@@ -43,6 +44,7 @@ const SELDOM_NEEDED = [
   selector: 'hb-lookup-page',
   imports: [
     Chain,
+    CustomerDetails,
     Empty,
     Field,
     Icon,

@@ -23,11 +23,13 @@ import { DisplayZone } from '../../time/display-zone';
 import { type Range, rangeIn, resolveRange } from '../../time/range';
 import { RangePicker } from '../../time/range-picker';
 import { Ago, Time } from '../../time/time';
+import { CustomerDetails } from '../customers/customer-details';
 
 @Component({
   selector: 'hb-subscriber-page',
   imports: [
     Ago,
+    CustomerDetails,
     DetailPanel,
     Empty,
     FormatPipe,
@@ -53,6 +55,7 @@ export default class SubscriberPage {
 
   protected readonly username = computed(() => this.query.value()['username']);
   protected readonly range = computed(() => rangeIn(this.query.value(), 'now-7d'));
+  protected readonly resolved = computed(() => resolveRange(this.range()));
 
   protected readonly subscriber = loadFor(
     () => {
