@@ -5,6 +5,7 @@ import { parse } from 'csv-parse/sync';
 import { Workbook } from 'exceljs';
 import fc from 'fast-check';
 import { asCsvText, CsvFile } from './csv-file';
+import { readDateFormat } from './date-format';
 import { XlsxFile } from './xlsx-file';
 import { ZoneClock } from './zone-clock';
 
@@ -143,4 +144,24 @@ it('follows a zone whose clocks change on the half hour of UTC', () => {
   const clock = new ZoneClock('Australia/Adelaide');
   expect(clock.iso(Date.parse('2025-10-04T16:29:59Z'))).toBe('2025-10-05T01:59:59.000+09:30');
   expect(clock.iso(Date.parse('2025-10-04T16:30:00Z'))).toBe('2025-10-05T03:00:00.000+10:30');
+});
+
+describe('a column with a date format', () => {
+  const formats = ['dd/MM/yyyy', 'HH:mm:ss', 'dd-MMM-yy HH.mm ZZ', 'yyyyMMddTHHmmss.SSS'];
+  const shape = layout(
+    formats.map((format) => ({ ...NAME, dateFormat: readDateFormat('format', format) })),
+    'Asia/Kolkata',
+  );
+  const row = formats.map(() => new Date('2026-03-04T20:05:09.250Z'));
+  const expected = ['05/03/2026', '01:35:09', '05-Mar-26 01.35 +05:30', '20260305T013509.250'];
+
+  test("holds exactly that text, on the zone's clock, in both kinds of file", async () => {
+    expect((await csv(shape, [row]))[1]).toEqual(expected);
+    const [sheet] = await xlsx(shape, [row]);
+    expect(sheet.getRow(2).values.slice(1)).toEqual(expected);
+  });
+
+  test.each(['dd/mm/yyyy', 'hh:mm:ss', 'HH:MM:ss', 'DD/MM/YYYY', 'd/M/yyyy', '-dd', '=yyyy', ''])('refuses %j', (format) => {
+    expect(() => readDateFormat('format', format)).toThrow(/dd\/MM\/yyyy HH:mm:ss/);
+  });
 });
