@@ -16,7 +16,8 @@ import { asa, at, PUBLIC, stay } from './support/wire';
 const browsing = Browsing.forSuite();
 const site = Site.forSuite();
 
-const call = (method, route, body?, token?): Promise<any> => site.instance.call(method, route, { body, token });
+const call = (method, route, body?, token?): Promise<any> =>
+  site.instance.call(method, route, { body, token });
 const DETAILS = /Customer (?:Old|New|Typed)|Example Road|Sample Street|7946/;
 const RANGE = { from: at(-100), to: at(1000) };
 const CUSTOMERS = [
@@ -38,38 +39,65 @@ async function exported(order) {
     return ['done', 'failed'].includes(now.status) && now;
   });
   expect(job.error).toBeNull();
-  return { job, bytes: Buffer.from(await (await site.instance.request(`/exports/${id}/file`)).arrayBuffer()) };
+  return {
+    job,
+    bytes: Buffer.from(await (await site.instance.request(`/exports/${id}/file`)).arrayBuffer()),
+  };
 }
 
 let outsider;
 beforeAll(async () => {
   await site.radius([stay('user01', '100.64.0.1', -50, 900), stay('user02', '100.64.0.2', -50, 900)]);
-  await site.syslog([...asa('100.64.0.1', 5000, 0, 20), ...asa('100.64.0.1', 5001, 200, 220), ...asa('100.64.0.2', 5002, 300, 320)]);
+  await site.syslog([
+    ...asa('100.64.0.1', 5000, 0, 20),
+    ...asa('100.64.0.1', 5001, 200, 220),
+    ...asa('100.64.0.2', 5002, 300, 320),
+  ]);
   const { status, stdout } = await site.run('customers', 'import', given('customers.csv', CUSTOMERS));
   expect([status, stdout]).toEqual([0, expect.stringContaining('New: 2.')]);
-  outsider = await userWith(site.instance, ['lookups.run', 'search.run', 'exports.run', 'exports.manage', 'audit.read', 'customers.manage']);
+  outsider = await userWith(site.instance, [
+    'lookups.run',
+    'search.run',
+    'exports.run',
+    'exports.manage',
+    'audit.read',
+    'customers.manage',
+  ]);
 });
 
 test('details are those of the asked time, and periods cannot be made to overlap', async () => {
   const namesAt = async (from, to = from) =>
-    (await site.list('/customers', { username: 'User01', from: at(from), to: at(to), limit: 1 })).map(({ name }) => name);
+    (await site.list('/customers', { username: 'User01', from: at(from), to: at(to), limit: 1 })).map(
+      ({ name }) => name,
+    );
   expect([await namesAt(99), await namesAt(100), await namesAt(0, 200)]).toEqual([
     ['Customer Old'],
     ['Customer New'],
     ['Customer Old', 'Customer New'],
   ]);
   const [old] = await site.list('/customers', { q: 'example road' });
-  expect(await call('PATCH', `/customers/${old.id}`, { until: at(101), name: 'Customer Old' })).toMatchObject({
-    status: 409,
-    body: { field: 'until' },
+  expect(await call('PATCH', `/customers/${old.id}`, { until: at(101), name: 'Customer Old' })).toMatchObject(
+    {
+      status: 409,
+      body: { field: 'until' },
+    },
+  );
+  expect(
+    await call('POST', '/customers', { username: 'user01', name: 'Customer Typed', since: at(500) }),
+  ).toMatchObject({ status: 409 });
+  const { id } = await site.instance.api('/customers', {
+    username: 'user03',
+    name: 'Customer Typed',
+    since: at(0),
   });
-  expect(await call('POST', '/customers', { username: 'user01', name: 'Customer Typed', since: at(500) })).toMatchObject({ status: 409 });
-  const { id } = await site.instance.api('/customers', { username: 'user03', name: 'Customer Typed', since: at(0) });
   expect((await call('PATCH', `/customers/${id}`, { phone: '020 7946 0003' })).body).toMatchObject({
     name: 'Customer Typed',
     phone: '020 7946 0003',
   });
-  expect([(await call('DELETE', `/customers/${id}`)).status, (await call('GET', `/customers/${id}`)).status]).toEqual([204, 404]);
+  expect([
+    (await call('DELETE', `/customers/${id}`)).status,
+    (await call('GET', `/customers/${id}`)).status,
+  ]).toEqual([204, 404]);
 });
 
 test('the Indian layout is marked unconfirmed, names the customer of the time, and says what it leaves empty', async () => {
@@ -103,7 +131,10 @@ test('the Indian layout is marked unconfirmed, names the customer of the time, a
 
   const order = { kind: 'connections', format: 'csv', filter: RANGE, layoutId };
   for (const fault of [{ timeZone: 'UTC' }, { columns: ['username'] }, { layoutId: 999 }])
-    expect(await call('POST', '/exports', { ...order, ...fault })).toMatchObject({ status: 400, body: { field: Object.keys(fault)[0] } });
+    expect(await call('POST', '/exports', { ...order, ...fault })).toMatchObject({
+      status: 400,
+      body: { field: Object.keys(fault)[0] },
+    });
   expect((await call('POST', '/exports', order, outsider.token)).status).toBe(403);
   // The file still holds the details after the layout has lost them.
   const { columns } = await site.instance.api(`/export-layouts/${layoutId}`);
@@ -113,7 +144,10 @@ test('the Indian layout is marked unconfirmed, names the customer of the time, a
 });
 
 test('the command line answers a file of requests, and is audited', async () => {
-  const request = given('request.csv', `Ref no;IP;Port;Time\nA;${PUBLIC};5002;${at(310)}\nB;${PUBLIC};5000;04/03/2026 10:00:00\n`);
+  const request = given(
+    'request.csv',
+    `Ref no;IP;Port;Time\nA;${PUBLIC};5002;${at(310)}\nB;${PUBLIC};5000;04/03/2026 10:00:00\n`,
+  );
   const answers = given('answers.csv', undefined);
   expect(await site.run('bulk', request, answers, '--reference', 'CASE-8')).toMatchObject({
     status: 2,
@@ -124,7 +158,9 @@ test('the command line answers a file of requests, and is audited', async () => 
     { 'Ref no': 'A', Verdict: 'identified', Subscriber: 'user02' },
     { 'Ref no': 'B', Verdict: 'error', Error: expect.stringContaining('ambiguous order') },
   ]);
-  expect(await site.instance.sql('SELECT FROM lookups WHERE id = $1', [rows[0]['Answer id']])).toHaveLength(1);
+  expect(await site.instance.sql('SELECT FROM lookups WHERE id = $1', [rows[0]['Answer id']])).toHaveLength(
+    1,
+  );
   expect(await site.list('/audit', { action: 'lookup.bulk' })).toMatchObject([
     { username: expect.stringContaining('command line'), reference: 'CASE-8', resultCount: 2 },
   ]);
@@ -135,10 +171,22 @@ test('two API processes catch up on each missed period once, with the permission
     await userWith(site.instance, ['exports.run', 'dashboard.read']),
     await userWith(site.instance, ['exports.run', 'dashboard.read']),
   ];
-  const schedule = { name: 'Heaviest', every: 'day', timeZone: 'UTC', format: 'csv', filter: { summary: 'top-subscribers' } };
-  const faults = [{ summary: 'bandwidth', from: at(0) }, { summary: 'none' }, { summary: 'bandwidth', username: 'user01' }];
+  const schedule = {
+    name: 'Heaviest',
+    every: 'day',
+    timeZone: 'UTC',
+    format: 'csv',
+    filter: { summary: 'top-subscribers' },
+  };
+  const faults = [
+    { summary: 'bandwidth', from: at(0) },
+    { summary: 'none' },
+    { summary: 'bandwidth', username: 'user01' },
+  ];
   const create = (filter, { token }) => call('POST', '/report-schedules', { ...schedule, filter }, token);
-  expect((await Promise.all(faults.map((filter) => create(filter, owner)))).map(({ status }) => status)).toEqual([400, 400, 403]);
+  expect(
+    (await Promise.all(faults.map((filter) => create(filter, owner)))).map(({ status }) => status),
+  ).toEqual([400, 400, 403]);
   for (const user of [owner, demoted]) expect((await create(schedule.filter, user)).status).toBe(201);
   await call('PATCH', `/roles/${demoted.role.id}`, { permissions: ['exports.run'] });
 
@@ -147,7 +195,10 @@ test('two API processes catch up on each missed period once, with the permission
   await holder.connect();
   await holder.query(`BEGIN; SELECT FROM users WHERE id = ${owner.id} FOR NO KEY UPDATE`);
   const first = Math.floor((Date.now() - 3_600_000) / DAY) * DAY - 2 * DAY;
-  await site.instance.sql('UPDATE report_schedules SET next_from = $1, next_to = $2', [iso(first), iso(first + DAY)]);
+  await site.instance.sql('UPDATE report_schedules SET next_from = $1, next_to = $2', [
+    iso(first),
+    iso(first + DAY),
+  ]);
   const replica = spawn(process.execPath, ['dist/apps/api/src/main.js'], {
     env: { ...site.instance.environment, HB_HTTP_PORT: String(await freePort()) },
     stdio: 'ignore',
@@ -156,18 +207,24 @@ test('two API processes catch up on each missed period once, with the permission
   try {
     const waiting = `SELECT FROM pg_stat_activity
       WHERE datname = current_database() AND wait_event_type = 'Lock' AND query LIKE 'SELECT FROM users%'`;
-    await until('both to wait', async () => (await site.instance.sql(waiting)).length === 2).finally(() => holder.end());
+    await until('both to wait', async () => (await site.instance.sql(waiting)).length === 2).finally(() =>
+      holder.end(),
+    );
     const reportsOf = async ({ token }) => (await call('GET', '/exports', undefined, token)).body.items;
     await until('the reports', async () => {
       const reports = await reportsOf(owner);
       return reports.length >= 2 && reports.every(({ status }) => status === 'done');
     });
     expect((await reportsOf(owner)).slice(-2).reverse()).toMatchObject(
-      [first, first + DAY].map((from) => ({ report: 'Heaviest', filter: { from: iso(from), to: iso(from + DAY) } })),
+      [first, first + DAY].map((from) => ({
+        report: 'Heaviest',
+        filter: { from: iso(from), to: iso(from + DAY) },
+      })),
     );
     const starts = (await reportsOf(owner)).map(({ filter }) => filter.from);
     expect(starts).toEqual([...new Set(starts)]);
-    const skipped = async () => (await call('GET', '/report-schedules', undefined, demoted.token)).body.items[0].skipped;
+    const skipped = async () =>
+      (await call('GET', '/report-schedules', undefined, demoted.token)).body.items[0].skipped;
     expect(await until('the refusal', skipped)).toMatch(/needs dashboard\.read/);
     expect(await reportsOf(demoted)).toEqual([]);
   } finally {
@@ -240,11 +297,18 @@ test('without the permission, no detail shows in an answer, a page or the audit 
   expect((await call('PATCH', '/customers/1', {}, outsider.token)).status).toBe(403);
   await site.lookup(5000, 10);
   const trail = (await get('/audit?limit=1000')).body.items;
-  const shown = [trail, await site.instance.sql('SELECT * FROM lookups'), await get(`/subscribers/user01?${new URLSearchParams(RANGE)}`)];
+  const shown = [
+    trail,
+    await site.instance.sql('SELECT * FROM lookups'),
+    await get(`/subscribers/user01?${new URLSearchParams(RANGE)}`),
+  ];
   expect(JSON.stringify(shown)).not.toMatch(new RegExp(DETAILS, 'i'));
   expect(trail).toEqual(
     expect.arrayContaining([
-      expect.objectContaining({ action: 'customers.list', parameters: expect.objectContaining({ q: '(hidden)', shown: ['USER01'] }) }),
+      expect.objectContaining({
+        action: 'customers.list',
+        parameters: expect.objectContaining({ q: '(hidden)', shown: ['USER01'] }),
+      }),
       expect.objectContaining({ action: 'customers.update', outcome: 'refused' }),
       expect.objectContaining({ action: 'customers.delete', parameters: { username: 'user03' } }),
     ]),

@@ -39,7 +39,10 @@ export const withFileFlags = (command: Command): Command =>
   command
     .option('--time-zone <zone>', 'for times that name none, such as Asia/Karachi or +05:00')
     .addOption(
-      new Option('--date-order <order>', 'for dates such as 04/03/2026, if the file does not show it').choices(['dmy', 'mdy', 'ymd']),
+      new Option(
+        '--date-order <order>',
+        'for dates such as 04/03/2026, if the file does not show it',
+      ).choices(['dmy', 'mdy', 'ymd']),
     )
     .option('--sheet <name>', 'which sheet to read, if several fit')
     .option('--encoding <name>', 'of a CSV file that is not Unicode (default: windows-1252)');

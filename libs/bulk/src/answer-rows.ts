@@ -15,7 +15,10 @@ export interface Answering extends Pick<BulkLookup, 'file' | 'username'> {
   isTimeUp?: () => boolean;
 }
 
-async function answerTogether(rows: BulkRow[], { commands, file, username, errorFor }: Answering): Promise<BulkRow<Answer>[]> {
+async function answerTogether(
+  rows: BulkRow[],
+  { commands, file, username, errorFor }: Answering,
+): Promise<BulkRow<Answer>[]> {
   const outcomes = rows.map((row): BulkRow<Answer> => ({ ...row, answer: null }));
   const asked: { outcome: BulkRow<Answer>; request: LookupRequest }[] = [];
   for (const outcome of outcomes.filter(({ error }) => error === null)) {
@@ -25,7 +28,12 @@ async function answerTogether(rows: BulkRow[], { commands, file, username, error
       outcome.error = errorFor(fault);
     }
   }
-  const results = await commands.execute(new LookUpMany(asked.map(({ request }) => request), username));
+  const results = await commands.execute(
+    new LookUpMany(
+      asked.map(({ request }) => request),
+      username,
+    ),
+  );
   for (const [index, { outcome }] of asked.entries()) {
     const result = results[index];
     if (result?.status === 'fulfilled') outcome.answer = result.value;

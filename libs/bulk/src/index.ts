@@ -1,2 +1,3 @@
 export * from './answer-rows';
+export * from './file-reference';
 export * from './result-table';

@@ -55,7 +55,10 @@ test('a billing export is read as people save it', async () => {
 
 test('an address is never given a kind, or a town, that the file does not give it', async () => {
   const { take, all } = store();
-  const { notes } = await take(['user,name,address,billing address,city,since', 'a,A,Road 1,Box 2,Town,2024-01-01']);
+  const { notes } = await take([
+    'user,name,address,billing address,city,since',
+    'a,A,Road 1,Box 2,Town,2024-01-01',
+  ]);
   expect(all()).toMatchObject([{ address: 'Road 1', billingAddress: 'Box 2', installationAddress: null }]);
   expect(notes.join()).toMatch(/either address: city/);
 });
@@ -66,7 +69,11 @@ test.each([
   [[HEADER, 'a,A,04/03/2024,'], { dateOrder: 'mdy' }, ['A 2024-04-03 on']],
   [[HEADER, 'a,A,04/03/2024,25/03/2024'], {}, ['A 2024-03-04 2024-03-26']],
   [['username,name,Since (dd/mm/yyyy)', 'a,A,04/03/2024'], {}, ['A 2024-03-04 on']],
-  [['username,name,Since (UTC)', 'a,A,2024-03-04'], { zone: readZone('', 'Asia/Karachi') }, ['A 2024-03-04 on']],
+  [
+    ['username,name,Since (UTC)', 'a,A,2024-03-04'],
+    { zone: readZone('', 'Asia/Karachi') },
+    ['A 2024-03-04 on'],
+  ],
   [[HEADER, 'a,A,2024-03-04,'], { zone: readZone('', 'Asia/Karachi') }, ['A 2024-03-03T19:00:00.000Z on']],
   [[HEADER, 'a,A,2024-03-04,unknown'], {}, []],
   [[HEADER, 'a,A,,'], {}, []],
@@ -79,7 +86,13 @@ test.each([
 
 test('neither of two rows that overlap is kept, even when bad rows are skipped', async () => {
   const { take, periods } = store();
-  const lines = [HEADER, 'a,A,2024-01-01,2024-06-01', 'A,B,2024-06-01,', 'b,C,2024-01-01,', 'b,C,2024-01-01,'];
+  const lines = [
+    HEADER,
+    'a,A,2024-01-01,2024-06-01',
+    'A,B,2024-06-01,',
+    'b,C,2024-01-01,',
+    'b,C,2024-01-01,',
+  ];
   await expect(take(lines, { skipBadRows: false })).rejects.toThrow(/Row 2: Its dates overlap row 3/);
   expect((await take(lines)).errors.map(({ row }) => row)).toEqual([2, 3]);
   expect(periods()).toEqual(['C 2024-01-01 on']);
@@ -90,7 +103,10 @@ test('stored details are ended only on request, and never by a history with a ho
   await take([HEADER, 'a,A,2024-01-01,']);
   const moved = [HEADER, 'a,C,2024-09-01,', 'a,B,2024-06-01,'];
   expect(await take(moved)).toMatchObject({ badRows: 2, created: 0 });
-  expect(await take([...moved, 'a,D,sometime,'], { endEarlier: true })).toMatchObject({ badRows: 3, created: 0 });
+  expect(await take([...moved, 'a,D,sometime,'], { endEarlier: true })).toMatchObject({
+    badRows: 3,
+    created: 0,
+  });
   expect(await take(moved, { endEarlier: true })).toMatchObject({ created: 2, updated: 1 });
   expect(periods()).toEqual(['A 2024-01-01 2024-06-01', 'B 2024-06-01 2024-09-01', 'C 2024-09-01 on']);
 });
@@ -105,8 +121,15 @@ test('a list with no dates needs a start, and begins a period only where somethi
 
 test('whatever is imported, stored periods never overlap, and the same file again changes nothing', async () => {
   const day = fc.integer({ min: 1, max: 9 }).map((n) => `2024-01-0${n}`);
-  const row = fc.tuple(fc.constantFrom('a', 'A', 'b'), fc.constantFrom('X', 'Y'), day, fc.oneof(fc.constant(''), day));
-  const files = fc.array(fc.tuple(fc.array(row, { minLength: 1, maxLength: 4 }), fc.boolean()), { maxLength: 4 });
+  const row = fc.tuple(
+    fc.constantFrom('a', 'A', 'b'),
+    fc.constantFrom('X', 'Y'),
+    day,
+    fc.oneof(fc.constant(''), day),
+  );
+  const files = fc.array(fc.tuple(fc.array(row, { minLength: 1, maxLength: 4 }), fc.boolean()), {
+    maxLength: 4,
+  });
   await fc.assert(
     fc.asyncProperty(files, async (imports) => {
       const { take, all } = store();

@@ -106,7 +106,8 @@ export function planImport(
     for (const { row, message } of overlaps) file.reject(row, message);
     const bad = unreadable.get(key) ?? overlaps[0]?.row;
     if (bad !== undefined) {
-      for (const { row } of own) file.reject(row, `It is left out with row ${bad}, which has the same user name.`);
+      for (const { row } of own)
+        file.reject(row, `It is left out with row ${bad}, which has the same user name.`);
       return [];
     }
     return planned.flatMap(({ next, stored: before, row }): Step<CustomerPeriod>[] => {

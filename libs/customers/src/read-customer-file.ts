@@ -27,9 +27,13 @@ const COLUMNS = {
   accountNumber: names(
     'account number, account no, account id, account, customer number, customer no, customer id, contract number, contract, CAF number',
   ),
-  installationAddress: names('installation address, service address, site address, premises address, install address'),
+  installationAddress: names(
+    'installation address, service address, site address, premises address, install address',
+  ),
   billingAddress: names('billing address, invoice address'),
-  address: names('address, address 1, address line 1, street address, street, postal address, customer address'),
+  address: names(
+    'address, address 1, address line 1, street address, street, postal address, customer address',
+  ),
   secondLine: names('address 2, address line 2'),
   city: names('city, town'),
   region: names('state, province'),
@@ -97,7 +101,9 @@ function addressWithParts(file: CustomerFile): CustomerField | undefined {
   const parts = ADDRESS_PARTS.flatMap((column) => file.table.headers[file.table.places[column] ?? -1] ?? []);
   if (parts.length === 0) return undefined;
   if (addresses.length < 2) return addresses[0] ?? 'address';
-  file.notes.push(`These columns were not read, as they could belong to either address: ${parts.join(', ')}.`);
+  file.notes.push(
+    `These columns were not read, as they could belong to either address: ${parts.join(', ')}.`,
+  );
   return undefined;
 }
 
@@ -108,22 +114,35 @@ export async function readCustomerFile(
   const shape = { columns: COLUMNS, required: ['username'], mostRows: MOST_ROWS } as const;
   const file = await ImportFile.open<Column>(bytes, shape, hints);
   if (!(['name', 'lastName', 'company'] as const).some((column) => file.has(column)))
-    throw new InvalidInput('file', `needs a column for name (${COLUMNS.name.slice(0, 3).join(', ')}, last name)`);
+    throw new InvalidInput(
+      'file',
+      `needs a column for name (${COLUMNS.name.slice(0, 3).join(', ')}, last name)`,
+    );
   if (!file.has('since') && hints.since === undefined)
-    throw new InvalidInput('since', 'is required, as the file has no column for it: from when did these details apply?');
+    throw new InvalidInput(
+      'since',
+      'is required, as the file has no column for it: from when did these details apply?',
+    );
   const datesOf = await dateReaderOf(file, hints);
   if (hints.since !== undefined) datesOf({ since: hints.since, until: '' });
   const withParts = addressWithParts(file);
-  const fields = CUSTOMER_FIELDS.filter((field) => field !== 'name' && (file.has(field) || field === withParts));
+  const fields = CUSTOMER_FIELDS.filter(
+    (field) => field !== 'name' && (file.has(field) || field === withParts),
+  );
 
   const listed: Listed[] = [];
   await file.each(({ number, values }) => {
     const username = readSubscriber('username', cellOf(values, 'username'));
     const isUndated = cellOf(values, 'since') === '';
-    const { since, until } = datesOf({ until: values.until, since: isUndated ? (hints.since ?? '') : values.since });
+    const { since, until } = datesOf({
+      until: values.until,
+      since: isUndated ? (hints.since ?? '') : values.since,
+    });
     const given: Given = { username, name: nameIn(values), since, ...(file.has('until') && { until }) };
     for (const field of fields) {
-      const lines = [field, ...(field === withParts ? ADDRESS_PARTS : [])].map((column) => cellOf(values, column));
+      const lines = [field, ...(field === withParts ? ADDRESS_PARTS : [])].map((column) =>
+        cellOf(values, column),
+      );
       Object.assign(given, { [field]: readDetail(field, lines.join('\n')) });
     }
     listed.push({ row: number, given, isUndated });

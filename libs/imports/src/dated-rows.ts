@@ -1,6 +1,13 @@
 import type { Zone } from 'luxon';
 import { type Dated, InvalidInput, MINUTE, requireInOrder } from '#libs/domain';
-import { type DateOrder, FileHabits, inZone, readWrittenTime, statedInHeadings, type WrittenTime } from '#libs/requests';
+import {
+  type DateOrder,
+  FileHabits,
+  inZone,
+  readWrittenTime,
+  statedInHeadings,
+  type WrittenTime,
+} from '#libs/requests';
 import type { ImportFile } from './import-file';
 
 export const DATED_COLUMNS = {
@@ -45,7 +52,8 @@ export interface DateHints {
 }
 
 /** How databases and people write that there is no end. */
-const NO_END = /^(?:[-–—]*|null|\\N|n\/a|none|open|present|current|0000-00-00.*|9999-12-31.*|(?:31.12|12.31).9999.*)$/i;
+const NO_END =
+  /^(?:[-–—]*|null|\\N|n\/a|none|open|present|current|0000-00-00.*|9999-12-31.*|(?:31.12|12.31).9999.*)$/i;
 
 /** Settles how a file writes its dates, and gives the reader of a row's. A day with no time counts whole, at either end. */
 export async function dateReaderOf<Key extends string>(
@@ -54,7 +62,10 @@ export async function dateReaderOf<Key extends string>(
 ): Promise<(values: Record<DatedColumn, string>) => Dated> {
   const { places, headers } = file.table;
   const stated = statedInHeadings([places.since, places.until].map((place) => headers[place ?? -1] ?? ''));
-  const habits = new FileHabits({ places: { time: 0, until: 1 }, dateOrder: hints.dateOrder ?? stated.dateOrder });
+  const habits = new FileHabits({
+    places: { time: 0, until: 1 },
+    dateOrder: hints.dateOrder ?? stated.dateOrder,
+  });
   await file.each(({ number, values: { since, until } }) =>
     // The 31st of a year that stands for "never" is a program's own spelling, and says nothing of the others.
     habits.see({ number, cells: [since, NO_END.test(until) ? '' : until] }),

@@ -52,7 +52,8 @@ export class ImportFile<Key extends string> {
   ) {
     const unused = table.headers.filter((header, at) => header && !Object.values(table.places).includes(at));
     this.notes = [...table.notes];
-    if (unused.length > 0) this.notes.push(`These columns were not read: ${unused.join(', ').slice(0, 500)}.`);
+    if (unused.length > 0)
+      this.notes.push(`These columns were not read: ${unused.join(', ').slice(0, 500)}.`);
   }
 
   static async open<Key extends string>(
@@ -98,7 +99,10 @@ export class ImportFile<Key extends string> {
   async apply<Entry, Shown>(
     steps: Step<Entry>[],
     { dryRun, skipBadRows }: ImportOptions,
-    { save, show }: { save: (changed: Step<Entry>['next'][]) => Promise<unknown>; show: (entry: Entry) => Shown },
+    {
+      save,
+      show,
+    }: { save: (changed: Step<Entry>['next'][]) => Promise<unknown>; show: (entry: Entry) => Shown },
   ): Promise<ImportOutcome<Shown>> {
     const errors = [...this.errors].map(([row, message]) => ({ row, message })).sort((a, b) => a.row - b.row);
     if (errors[0] && !dryRun && !skipBadRows) throw new BadRows(errors.length, this.rows.length, errors[0]);

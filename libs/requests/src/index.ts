@@ -1,4 +1,10 @@
-export { readPlaces, REQUEST_COLUMN_NAMES, type RequestColumn, type RequestPlaces, statedInHeadings } from './files/columns';
+export {
+  readPlaces,
+  REQUEST_COLUMN_NAMES,
+  type RequestColumn,
+  type RequestPlaces,
+  statedInHeadings,
+} from './files/columns';
 export { FileHabits, TWELVE_HOUR_WARNING } from './files/file-habits';
 export * from './files/request-file';
 export { type FileReading, inZone, requestOf } from './files/row-request';

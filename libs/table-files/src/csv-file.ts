@@ -67,7 +67,11 @@ export class CsvFile implements TableFile {
       quoted_match: /[\r\n\t;]/,
       // A row of one empty value would otherwise be an empty line, which readers skip.
       quoted_empty: rows[0]?.length === 1 || undefined,
-      cast: { string: asCsvText, boolean: String, date: (date, { column }) => this.clock.text(date.getTime(), this.dateFormats[Number(column)]) },
+      cast: {
+        string: asCsvText,
+        boolean: String,
+        date: (date, { column }) => this.clock.text(date.getTime(), this.dateFormats[Number(column)]),
+      },
     });
   }
 }

@@ -32,7 +32,10 @@ export function readDateFormat(field: string, text: string): string {
     );
   }
   if (/(?<!HH[-.:]?)mm|HH[.:]?MM/.test(format))
-    throw new InvalidInput(field, 'must have MM for the month and mm for the minute, as in dd/MM/yyyy HH:mm:ss');
+    throw new InvalidInput(
+      field,
+      'must have MM for the month and mm for the minute, as in dd/MM/yyyy HH:mm:ss',
+    );
   return format;
 }
 

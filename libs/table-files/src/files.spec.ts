@@ -161,7 +161,10 @@ describe('a column with a date format', () => {
     expect(sheet.getRow(2).values.slice(1)).toEqual(expected);
   });
 
-  test.each(['dd/mm/yyyy', 'hh:mm:ss', 'HH:MM:ss', 'DD/MM/YYYY', 'd/M/yyyy', '-dd', '=yyyy', ''])('refuses %j', (format) => {
-    expect(() => readDateFormat('format', format)).toThrow(/dd\/MM\/yyyy HH:mm:ss/);
-  });
+  test.each(['dd/mm/yyyy', 'hh:mm:ss', 'HH:MM:ss', 'DD/MM/YYYY', 'd/M/yyyy', '-dd', '=yyyy', ''])(
+    'refuses %j',
+    (format) => {
+      expect(() => readDateFormat('format', format)).toThrow(/dd\/MM\/yyyy HH:mm:ss/);
+    },
+  );
 });

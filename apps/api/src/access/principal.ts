@@ -34,7 +34,11 @@ export function principalOf(credential: SignIn | ApiKey, request: Request): Prin
 }
 
 /** Nobody can grant what they do not hold, or take over someone who holds more. `what` begins the refusal. */
-export function requireHeld(caller: Pick<Principal, 'permissions'>, permissions: readonly Permission[], what: string): void {
+export function requireHeld(
+  caller: Pick<Principal, 'permissions'>,
+  permissions: readonly Permission[],
+  what: string,
+): void {
   const lacking = permissions.filter((permission) => !caller.permissions.has(permission));
   if (lacking.length > 0)
     throw new ForbiddenException(`${what} ${lacking.join(', ')}, which you do not hold.`);

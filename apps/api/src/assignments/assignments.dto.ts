@@ -1,6 +1,14 @@
 import { z } from 'zod';
 import type { Assignment, DeviceList } from '#libs/database';
-import { InvalidInput, iso, isoOrNull, prefixLength, readNetwork, readSubscriber, readText } from '#libs/domain';
+import {
+  InvalidInput,
+  iso,
+  isoOrNull,
+  prefixLength,
+  readNetwork,
+  readSubscriber,
+  readText,
+} from '#libs/domain';
 import { datedDefaults, datedFields } from '../http/dated.dto';
 import { dto } from '../http/dto';
 import { datedImportFields, importReportOf } from '../http/imports';

@@ -10,11 +10,7 @@ import {
 import { groupBy } from '#libs/domain';
 import type { Step } from '#libs/imports';
 import { readZone } from '#libs/requests';
-import {
-  type AssignmentFile,
-  type AssignmentImportReport,
-  describeAssignment,
-} from './assignments.dto';
+import { type AssignmentFile, type AssignmentImportReport, describeAssignment } from './assignments.dto';
 import { type AssignmentsRead, readAssignmentFile } from './read-assignment-file';
 import { clashes, clashInWords } from './save-assignment';
 

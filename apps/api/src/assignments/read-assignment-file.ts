@@ -6,8 +6,29 @@ import { readNote } from '../http/dated.dto';
 import { readHeldNetwork } from './assignments.dto';
 
 const COLUMNS = {
-  username: ['username', 'subscriber', 'customer', 'name', 'user name', 'user', 'customer name', 'account', 'client'],
-  address: ['address', 'ip', 'cidr', 'network', 'ip address', 'static ip', 'subnet', 'prefix', 'ip/cidr', 'ip block'],
+  username: [
+    'username',
+    'subscriber',
+    'customer',
+    'name',
+    'user name',
+    'user',
+    'customer name',
+    'account',
+    'client',
+  ],
+  address: [
+    'address',
+    'ip',
+    'cidr',
+    'network',
+    'ip address',
+    'static ip',
+    'subnet',
+    'prefix',
+    'ip/cidr',
+    'ip block',
+  ],
   ...DATED_COLUMNS,
   realm: ['realm', 'vrf'],
   note: ['note', 'notes', 'comment', 'description', 'circuit', 'circuit id', 'remarks'],

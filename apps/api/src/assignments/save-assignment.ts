@@ -20,9 +20,7 @@ export class SaveAssignment extends Command<{ saved: AssignmentItem; before?: As
 
 /** A network inside another is no clash: the longer prefix wins, as in routing. */
 export const clashes = (a: AssignmentFields, b: AssignmentFields): boolean =>
-  a.network === b.network &&
-  a.realmId === b.realmId &&
-  periodsOverlap(a, b);
+  a.network === b.network && a.realmId === b.realmId && periodsOverlap(a, b);
 
 export const clashInWords = ({ network, username, since, until }: AssignmentFields): string =>
   `${network} is ${username}'s from ${iso(since)}${until === null ? ', with no end' : ` to ${iso(until)}`}.`;

@@ -106,6 +106,8 @@ export class BulkRunner implements OnApplicationBootstrap, OnModuleDestroy {
     const waiting = await this.rows.page(bulk.id, bulk.answered, TURN.rows);
     const deadline = Date.now() + TURN.milliseconds;
     const isTimeUp = (): boolean => this.isStopping || Date.now() > deadline;
-    return (await answerRows(waiting, { ...bulk, commands: this.commands, errorFor, isTimeUp })).map(outcomeOf);
+    return (await answerRows(waiting, { ...bulk, commands: this.commands, errorFor, isTimeUp })).map(
+      outcomeOf,
+    );
   }
 }

@@ -1,12 +1,12 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { DataSource } from 'typeorm';
+import { checkFileReference } from '#libs/bulk';
 import {
   afterCommit,
   type BulkLookup,
   BulkLookups,
   BulkRows,
-  checkReference,
   managerOf,
   SiteSettingsStore,
 } from '#libs/database';
@@ -47,10 +47,7 @@ export class StartBulkHandler implements ICommandHandler<StartBulk> {
       await this.rows.add(id, stored, rows);
       stored += rows.length;
     });
-    const { reference, places } = file.reading;
-    // Where each row has its own, a row that lacks one gets its own error.
-    if (reference !== undefined || places.reference === undefined)
-      await checkReference(managerOf(this.database), (await this.settings.current()).cases, reference);
+    await checkFileReference(managerOf(this.database), await this.settings.current(), file);
     // Only now, as it locks the user's row, and reading a file can take a while.
     if ((await this.bulks.unfinishedOf(userId)) >= UNFINISHED_PER_USER) {
       throw new Refusal(

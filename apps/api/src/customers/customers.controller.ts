@@ -1,6 +1,23 @@
-import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Query, UploadedFile } from '@nestjs/common';
+import {
+  Body,
+  Controller,
+  Delete,
+  Get,
+  HttpCode,
+  Param,
+  Patch,
+  Post,
+  Query,
+  UploadedFile,
+} from '@nestjs/common';
 import { CommandBus } from '@nestjs/cqrs';
-import { ApiCreatedResponse, ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import {
+  ApiCreatedResponse,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+  ApiTags,
+} from '@nestjs/swagger';
 import { importCustomers } from '#libs/customers';
 import { Customers, SiteSettingsStore } from '#libs/database';
 import { readZone } from '#libs/requests';
@@ -72,19 +89,30 @@ export class CustomersController {
   @Manages()
   @ImportRoute('customers.import', {
     what: 'customer details',
-    columns: 'username, name and since, and optionally until, addresses, phones, email, account number and national id',
+    columns:
+      'username, name and since, and optionally until, addresses, phones, email, account number and national id',
     report: CustomerImportReport,
     only: ['dryRun', 'skipBadRows', 'endEarlier', 'timeZone', 'dateOrder', 'since'],
   })
-  async import(@UploadedFile() file: Express.Multer.File, @Body() form: CustomerFile): Promise<CustomerImportReport> {
+  async import(
+    @UploadedFile() file: Express.Multer.File,
+    @Body() form: CustomerFile,
+  ): Promise<CustomerImportReport> {
     const zone = form.timeZone ?? readZone('timeZone', (await this.settings.current()).displayZone);
-    return importCustomers(this.customers, file.buffer, { ...form, zone, since: form.since || undefined }, describeCustomer);
+    return importCustomers(
+      this.customers,
+      file.buffer,
+      { ...form, zone, since: form.since || undefined },
+      describeCustomer,
+    );
   }
 
   @Patch(':id')
   @Manages()
   @AuditedChange('customers.update', OF_ONE)
-  @ApiOperation({ summary: 'Correct the given fields. If the customer moved, set until and add a new period' })
+  @ApiOperation({
+    summary: 'Correct the given fields. If the customer moved, set until and add a new period',
+  })
   @ApiOkResponse({ type: CustomerItem })
   async change(@Param() { id }: NumberId, @Body() fields: CustomerChanges): Promise<CustomerItem> {
     return presentCustomer(await this.commands.execute(new SaveCustomer({ id, fields })));

@@ -40,7 +40,10 @@ const detailsOf = <Schema extends z.ZodType>(
 
 const detail = readBy(readDetail).nullable();
 const fields = {
-  username: readBy(readSubscriber).meta({ description: 'As answers give it, in any case.', example: 'user00042' }),
+  username: readBy(readSubscriber).meta({
+    description: 'As answers give it, in any case.',
+    example: 'user00042',
+  }),
   name: readBy(readCustomerName).meta({ example: 'Customer 42' }),
   ...detailsOf(detail),
   since: datedFields.since,
@@ -59,7 +62,9 @@ export class CustomerFilters extends dto(
     .strictObject({
       username: fields.username.optional(),
       q: shortText.describe('Part of the user name or of any detail.'),
-      from: givenTime.optional().describe('With `to`: only details that applied at some moment between the two.'),
+      from: givenTime
+        .optional()
+        .describe('With `to`: only details that applied at some moment between the two.'),
       to: givenTime.optional().describe('For one moment, the same as `from`.'),
       reference: shortText.describe('The case reference, for the audit trail.'),
       ...pagingFields(/^\P{Cc}+$/u),

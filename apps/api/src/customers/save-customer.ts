@@ -7,7 +7,8 @@ import { Refusal } from '../http/refusal';
 
 export class SaveCustomer extends Command<Customer> {
   constructor(
-    readonly change: { id?: undefined; fields: CustomerPeriod } | { id: number; fields: Partial<CustomerPeriod> },
+    readonly change:
+      { id?: undefined; fields: CustomerPeriod } | { id: number; fields: Partial<CustomerPeriod> },
   ) {
     super();
   }
@@ -26,9 +27,13 @@ export class SaveCustomerHandler implements ICommandHandler<SaveCustomer> {
         (other) => other.id !== change.id && periodsOverlap(other, next),
       );
       if (rival) {
-        throw new Refusal(409, `${rival.username} has other details ${periodInWords(rival)}. The two must not overlap.`, {
-          field: rival.since > next.since ? 'until' : 'since',
-        });
+        throw new Refusal(
+          409,
+          `${rival.username} has other details ${periodInWords(rival)}. The two must not overlap.`,
+          {
+            field: rival.since > next.since ? 'until' : 'since',
+          },
+        );
       }
       const [id = change.id ?? 0] = await this.customers.save([next]);
       return this.stored(id);

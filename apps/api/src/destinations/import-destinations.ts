@@ -34,7 +34,10 @@ export class ImportDestinationsHandler implements ICommandHandler<ImportDestinat
   execute({ read: { file, listed }, options }: ImportDestinations): Promise<ImportReport> {
     return this.destinations.exclusively((all) => {
       const steps = plan(listed, all);
-      requireRoom(all, steps.map(({ next }) => next));
+      requireRoom(
+        all,
+        steps.map(({ next }) => next),
+      );
       return file.apply(steps, options, {
         save: (changed) => this.destinations.save(changed),
         show: ({ name, category, addresses, ports }) => ({

@@ -16,7 +16,12 @@ export function requireMaySee(caller: Caller, { kind, filter, layout }: Wanted):
 }
 
 /** Refuses at once what the export would fail on. */
-export async function checkOrder(manager: EntityManager, caller: Caller, order: Wanted, timeZone: string): Promise<void> {
+export async function checkOrder(
+  manager: EntityManager,
+  caller: Caller,
+  order: Wanted,
+  timeZone: string,
+): Promise<void> {
   requireMaySee(caller, order);
   const prepared = kindNamed(order.kind).prepare(order.filter, timeZone);
   chosenColumns(prepared.columns, order.columns);

@@ -12,18 +12,20 @@ import { MOST_COLUMNS } from './limits';
 const kind = z.enum(KIND_NAMES);
 export const exportFormat = z.enum(Object.keys(FORMATS) as Format[]);
 /** Its values are kept as a query string would have them. */
-export const exportFilter = z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]).transform(String));
+export const exportFilter = z.record(
+  z.string(),
+  z.union([z.string(), z.number(), z.boolean()]).transform(String),
+);
 
 export class NewExport extends dto(
   z.strictObject({
     kind,
     format: exportFormat,
-    filter: exportFilter.prefault({})
-      .meta({
-        description:
-          "The parameters of that kind's own route, without paging. For a summary, also `summary`: its name.",
-        example: { from: '2026-03-04T00:00:00Z', to: '2026-03-05T00:00:00Z', username: 'amber' },
-      }),
+    filter: exportFilter.prefault({}).meta({
+      description:
+        "The parameters of that kind's own route, without paging. For a summary, also `summary`: its name.",
+      example: { from: '2026-03-04T00:00:00Z', to: '2026-03-05T00:00:00Z', username: 'amber' },
+    }),
     columns: z
       .array(z.string())
       .max(MOST_COLUMNS)

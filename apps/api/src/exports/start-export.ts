@@ -3,7 +3,9 @@ import { DataSource } from 'typeorm';
 import {
   afterCommit,
   checkReference,
-  type ExportLayout, ExportLayouts, type ExportRecord,
+  type ExportLayout,
+  ExportLayouts,
+  type ExportRecord,
   Exports,
   managerOf,
   SiteSettingsStore,
@@ -48,7 +50,9 @@ export class StartExportHandler implements ICommandHandler<StartExport> {
 
     const { userId, username } = caller;
     const reference = order.reference ?? filter.reference ?? null;
-    await checkReference(managerOf(this.database), (await this.settings.current()).cases, reference);
+    // A report on the whole network belongs to no case.
+    if (report === null || filter.username !== undefined)
+      await checkReference(managerOf(this.database), (await this.settings.current()).cases, reference);
     const record = await this.records.add(
       { ...order, userId, username, timeZone, reference, layout, report },
       UNFINISHED_PER_USER,

@@ -16,7 +16,9 @@ export const importFields = {
 
 export const datedImportFields = {
   ...importFields,
-  timeZone: readBy(readZone).optional().describe("Of dates that name none. By default the site's display zone."),
+  timeZone: readBy(readZone)
+    .optional()
+    .describe("Of dates that name none. By default the site's display zone."),
   dateOrder: readBy(readDateOrder).optional().describe('dmy, mdy or ymd, where the dates do not show it.'),
 };
 
@@ -41,7 +43,9 @@ const action = z.enum(IMPORT_ACTIONS);
 
 export const importReportOf = <Shape extends z.ZodRawShape>(
   entry: Shape,
-): z.ZodObject<typeof counts.shape & { preview: z.ZodArray<z.ZodObject<Shape & { action: typeof action }>> }> =>
+): z.ZodObject<
+  typeof counts.shape & { preview: z.ZodArray<z.ZodObject<Shape & { action: typeof action }>> }
+> =>
   z.object({
     ...counts.shape,
     preview: z
@@ -52,7 +56,12 @@ export const importReportOf = <Shape extends z.ZodRawShape>(
 /** `POST import`, with the file as `@UploadedFile()` and the other fields as `@Body()`. */
 export const ImportRoute = (
   auditAction: string,
-  { what, columns, report, only }: { what: string; columns: string; report: Type } & Pick<AuditOptions<never>, 'only'>,
+  {
+    what,
+    columns,
+    report,
+    only,
+  }: { what: string; columns: string; report: Type } & Pick<AuditOptions<never>, 'only'>,
 ): MethodDecorator =>
   applyDecorators(
     Post('import'),

@@ -45,13 +45,15 @@ export class ReportClock implements OnApplicationBootstrap, OnModuleDestroy {
     return changing(this.database, async () => {
       const schedule = (await this.schedules.lockedOf(userId)).find((each) => each.id === id);
       const owner = await this.users.withId(userId);
-      if (!schedule || !owner || schedule.paused || schedule.next.to > Date.now() - WAIT_FOR_RECORDS) return false;
+      if (!schedule || !owner || schedule.paused || schedule.next.to > Date.now() - WAIT_FOR_RECORDS)
+        return false;
       const outcome = await this.queue(schedule, owner);
       if (outcome === 'later') return false;
 
       const { name, next } = schedule;
       const [from, to] = [iso(next.from), iso(next.to)];
-      const skipped = 'reason' in outcome ? `No report for ${from} to ${to}. ${outcome.reason}` : schedule.skipped;
+      const skipped =
+        'reason' in outcome ? `No report for ${from} to ${to}. ${outcome.reason}` : schedule.skipped;
       await this.schedules.save({ ...schedule, next: periodAround(next.to, schedule), skipped });
       await this.audit.append(
         { userId, username: owner.username },

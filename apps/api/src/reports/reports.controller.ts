@@ -1,6 +1,12 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Query } from '@nestjs/common';
 import { CommandBus } from '@nestjs/cqrs';
-import { ApiCreatedResponse, ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import {
+  ApiCreatedResponse,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+  ApiTags,
+} from '@nestjs/swagger';
 import { type ReportSchedule, ReportSchedules } from '#libs/database';
 import { periodAround } from '#libs/domain';
 import { Caller, type Principal, Requires } from '../access/rules';
@@ -45,7 +51,11 @@ export class ReportsController {
   @AuditedChange('reports.update')
   @ApiOperation({ summary: 'Change the given fields, or pause it' })
   @ApiOkResponse({ type: ScheduleItem })
-  async change(@Caller() caller: Principal, @Param() { id }: NumberId, @Body() fields: ScheduleChanges): Promise<ScheduleItem> {
+  async change(
+    @Caller() caller: Principal,
+    @Param() { id }: NumberId,
+    @Body() fields: ScheduleChanges,
+  ): Promise<ScheduleItem> {
     return presentSchedule(await this.commands.execute(new SaveSchedule(caller, { id, fields })));
   }
 
@@ -57,7 +67,9 @@ export class ReportsController {
   async runNow(@Caller() caller: Principal, @Param() { id }: NumberId): Promise<ExportJob> {
     const schedule = await this.own(caller, id);
     const last = periodAround(periodAround(Date.now(), schedule).from - 1, schedule);
-    return presentExport(await this.commands.execute(new StartExport(caller, orderFor(schedule, last), schedule.name)));
+    return presentExport(
+      await this.commands.execute(new StartExport(caller, orderFor(schedule, last), schedule.name)),
+    );
   }
 
   @Delete(':id')
@@ -73,6 +85,9 @@ export class ReportsController {
   }
 
   private async own({ userId }: Principal, id: number): Promise<ReportSchedule> {
-    return found((await this.schedules.lockedOf(userId)).find((each) => each.id === id), 'schedule');
+    return found(
+      (await this.schedules.lockedOf(userId)).find((each) => each.id === id),
+      'schedule',
+    );
   }
 }

@@ -53,7 +53,11 @@ const schedule = z.object({
 export class ScheduleItem extends dto(schedule) {}
 export class ScheduleList extends dto(listOf(schedule)) {}
 
-export const presentSchedule = ({ userId: _, next: { from, to }, ...stored }: ReportSchedule): ScheduleItem => ({
+export const presentSchedule = ({
+  userId: _,
+  next: { from, to },
+  ...stored
+}: ReportSchedule): ScheduleItem => ({
   ...stored,
   format: stored.format as Format,
   next: stored.paused ? null : { from: iso(from), to: iso(to), dueAt: iso(to + WAIT_FOR_RECORDS) },

@@ -1,6 +1,12 @@
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { DataSource } from 'typeorm';
-import { managerOf, type ReportSchedule, ReportSchedules, type ScheduleFields, SiteSettingsStore } from '#libs/database';
+import {
+  managerOf,
+  type ReportSchedule,
+  ReportSchedules,
+  type ScheduleFields,
+  SiteSettingsStore,
+} from '#libs/database';
 import { InvalidInput, periodAround } from '#libs/domain';
 import type { Principal } from '../access/principal';
 import { checkOrder } from '../exports/check-order';
@@ -31,7 +37,13 @@ export class SaveScheduleHandler implements ICommandHandler<SaveSchedule> {
 
   async execute({ caller, change }: SaveSchedule): Promise<ReportSchedule> {
     const own = await this.schedules.lockedOf(caller.userId);
-    const before = change.id === undefined ? undefined : found(own.find(({ id }) => id === change.id), 'schedule');
+    const before =
+      change.id === undefined
+        ? undefined
+        : found(
+            own.find(({ id }) => id === change.id),
+            'schedule',
+          );
     if (!before && own.length >= MOST_PER_USER)
       throw new Refusal(422, `You have ${MOST_PER_USER} schedules already. Delete one.`);
     const { displayZone } = await this.settings.current();
@@ -43,7 +55,12 @@ export class SaveScheduleHandler implements ICommandHandler<SaveSchedule> {
     const goesOn = before?.every === fields.every && before.timeZone === fields.timeZone && !before.paused;
     const next = goesOn ? before.next : periodAround(Date.now(), fields);
     if (!before || !fields.paused || change.fields.filter)
-      await checkOrder(managerOf(this.database), caller, { ...orderFor(fields, next), layout: null }, fields.timeZone);
+      await checkOrder(
+        managerOf(this.database),
+        caller,
+        { ...orderFor(fields, next), layout: null },
+        fields.timeZone,
+      );
     return this.schedules.save({ ...fields, userId: caller.userId, next, skipped: null });
   }
 }

@@ -5,7 +5,9 @@ import { label, readBy, withFileFlags } from '../flag-values';
 import type { ImportFlags, ShowFlags } from './customers';
 
 export function addCustomerCommands(program: Command, settings: () => Settings): void {
-  const customers = program.command('customers').description('import customer details, or show those of a subscriber');
+  const customers = program
+    .command('customers')
+    .description('import customer details, or show those of a subscriber');
 
   withFileFlags(customers.command('import'))
     .description('add and update customer details from a CSV or Excel file')

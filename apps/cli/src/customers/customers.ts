@@ -34,11 +34,18 @@ function outcomeInWords(outcome: ImportOutcome<object>): string {
   ].join('\n');
 }
 
-export async function importFile(settings: Settings, file: string, { json, ...flags }: ImportFlags): Promise<void> {
+export async function importFile(
+  settings: Settings,
+  file: string,
+  { json, ...flags }: ImportFlags,
+): Promise<void> {
   const bytes = await readGivenFile(file);
   const outcome = await withDatabase(settings, (database) =>
     changing(database, async () => {
-      const zone = readZone('--time-zone', flags.timeZone ?? (await new SiteSettingsStore(database).current()).displayZone);
+      const zone = readZone(
+        '--time-zone',
+        flags.timeZone ?? (await new SiteSettingsStore(database).current()).displayZone,
+      );
       const done = await importCustomers(new Customers(database), bytes, { ...flags, zone }, withIsoDates);
       const { created, updated, badRows, rows } = done;
       await new AuditTrail(database).append(operator(), {
@@ -50,7 +57,9 @@ export async function importFile(settings: Settings, file: string, { json, ...fl
     }),
   ).catch((error: unknown) => {
     if (!(error instanceof BadRows)) throw error;
-    throw new StartupError(`${error.message} Add --dry-run to list them, or --skip-bad-rows to import the rest.`);
+    throw new StartupError(
+      `${error.message} Add --dry-run to list them, or --skip-bad-rows to import the rest.`,
+    );
   });
   process.stdout.write(`${json ? JSON.stringify(outcome, null, 2) : outcomeInWords(outcome)}\n`);
 }
@@ -61,7 +70,11 @@ function detailsInWords(period: CustomerPeriod): string {
   return `${period.username}, ${periodInWords(period)}\n${table}`;
 }
 
-export async function show(settings: Settings, username: string, { at, reference }: ShowFlags): Promise<void> {
+export async function show(
+  settings: Settings,
+  username: string,
+  { at, reference }: ShowFlags,
+): Promise<void> {
   const periods = await withDatabase(settings, async (database) => {
     const found = await new Customers(database).during(username, { from: at, to: at });
     await new AuditTrail(database).append(operator(), {

@@ -6,10 +6,11 @@ import path from 'node:path';
 import type { Writable } from 'node:stream';
 import { NestFactory } from '@nestjs/core';
 import { CommandBus } from '@nestjs/cqrs';
+import { DataSource } from 'typeorm';
 import { AnswersModule, readTolerance } from '#libs/answers';
-import { answerRows, cellsOf, layoutOf, notesOf, type ResultHeading } from '#libs/bulk';
+import { answerRows, cellsOf, checkFileReference, layoutOf, notesOf, type ResultHeading } from '#libs/bulk';
 import { type Settings, StartupError } from '#libs/config';
-import { AuditTrail, type BulkCounts, type BulkRow } from '#libs/database';
+import { AuditTrail, type BulkCounts, type BulkRow, SiteSettingsStore } from '#libs/database';
 import { InvalidInput, messageOf, StorageUnavailable } from '#libs/domain';
 import { readPlaces, readRequestFile, readZone, type RequestFileOptions } from '#libs/requests';
 import { NEST_OPTIONS, RuntimeModule } from '#libs/runtime';
@@ -34,7 +35,10 @@ function formatOf(answers: string): Format {
   return format as Format;
 }
 
-async function readRequest(request: string, flags: BulkFlags): Promise<{ heading: ResultHeading; rows: BulkRow[] }> {
+async function readRequest(
+  request: string,
+  flags: BulkFlags,
+): Promise<{ heading: ResultHeading; rows: BulkRow[] }> {
   // A bad value is refused once, and not in every row.
   if (flags.timeZone !== undefined) readZone('--time-zone', flags.timeZone);
   if (flags.toleranceSeconds !== undefined) readTolerance(flags.toleranceSeconds);
@@ -45,12 +49,19 @@ async function readRequest(request: string, flags: BulkFlags): Promise<{ heading
     for (const { number, cells, problem } of some)
       rows.push({ position: rows.length, number, cells, answer: null, error: problem });
   });
-  const file = { ...read, name: path.basename(request), sha256: createHash('sha256').update(bytes).digest('hex') };
+  const file = {
+    ...read,
+    name: path.basename(request),
+    sha256: createHash('sha256').update(bytes).digest('hex'),
+  };
   return { heading: { id: randomUUID(), username: operator().username, createdAt: Date.now(), file }, rows };
 }
 
 /** The file has its name only once it is whole, so that a part cannot pass for it. */
-async function writingWhole<Result>(target: string, write: (output: Writable) => Promise<Result>): Promise<Result> {
+async function writingWhole<Result>(
+  target: string,
+  write: (output: Writable) => Promise<Result>,
+): Promise<Result> {
   const partial = `${target}.${process.pid}.part`;
   const output = createWriteStream(partial, { flags: 'wx', mode: 0o600, flush: true });
   await once(output, 'open').catch((error: unknown) => {
@@ -66,7 +77,12 @@ async function writingWhole<Result>(target: string, write: (output: Writable) =>
 }
 
 /** Asks the servers directly, so it works while the API is down. Each answer is kept like any other. */
-export async function bulk(settings: Settings, request: string, answers: string, flags: BulkFlags): Promise<void> {
+export async function bulk(
+  settings: Settings,
+  request: string,
+  answers: string,
+  flags: BulkFlags,
+): Promise<void> {
   const format = formatOf(answers);
   const { heading, rows } = await readRequest(request, flags);
   const { name, sha256, notes } = heading.file;
@@ -75,6 +91,11 @@ export async function bulk(settings: Settings, request: string, answers: string,
   const counts: Required<BulkCounts> = { identified: 0, ambiguous: 0, unattributed: 0, none: 0, error: 0 };
   let firstError: string | undefined;
   await writingWhole(answers, async (output) => {
+    await checkFileReference(
+      app.get(DataSource).manager,
+      await app.get(SiteSettingsStore).current(),
+      heading.file,
+    );
     // Before any row is looked up, so that a run that is cut short is in the trail too.
     await app.get(AuditTrail).append(operator(), {
       action: 'lookup.bulk',

@@ -16,7 +16,10 @@ test.each(['America/Santiago', 'America/Havana', 'Australia/Lord_Howe'])(
   'a year of periods in %s has no hole and no overlap',
   (timeZone) => {
     for (const every of REPORT_INTERVALS) {
-      for (let period = periodAround(Date.UTC(2026, 0), { every, timeZone }); period.to < Date.UTC(2027, 0);) {
+      for (
+        let period = periodAround(Date.UTC(2026, 0), { every, timeZone });
+        period.to < Date.UTC(2027, 0);
+      ) {
         const next = periodAround(period.to, { every, timeZone });
         expect([next.from, next.to > next.from]).toEqual([period.to, true]);
         period = next;

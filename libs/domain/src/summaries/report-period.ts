@@ -13,6 +13,11 @@ export function periodAround(at: number, { every, timeZone }: Recurrence): Perio
   const local = DateTime.fromMillis(at, { zone: timeZone });
   // Where the clocks go back over midnight it comes twice, and the day begins at the first.
   const startOf = (time: DateTime): number =>
-    Math.min(...time.startOf(every).getPossibleOffsets().map((each) => each.toMillis()));
+    Math.min(
+      ...time
+        .startOf(every)
+        .getPossibleOffsets()
+        .map((each) => each.toMillis()),
+    );
   return { from: startOf(local), to: startOf(local.set({ hour: 12 }).plus({ [every]: 1 })) };
 }

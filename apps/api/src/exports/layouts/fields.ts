@@ -10,7 +10,10 @@ export const OF_CUSTOMER = 'customer.';
 
 const ADDED: Column[] = [
   { name: 'durationSeconds', title: 'Duration in seconds' },
-  ...CUSTOMER_FIELDS.map((field) => ({ name: OF_CUSTOMER + field, title: `Customer: ${CUSTOMER_LABELS[field]}` })),
+  ...CUSTOMER_FIELDS.map((field) => ({
+    name: OF_CUSTOMER + field,
+    title: `Customer: ${CUSTOMER_LABELS[field]}`,
+  })),
   { name: `${OF_CUSTOMER}addresses`, title: 'Customer: All addresses, each labelled' },
 ].map((column) => ({ ...column, isTime: false }));
 

@@ -60,7 +60,11 @@ export class LaidOut implements Arrangement {
         .get(usernameKey(item.username ?? ''))
         ?.find(({ since, until }) => since <= at && at < (until ?? Infinity));
       if (!customer) this.rowsWithoutCustomer++;
-      const whole = { ...item, durationSeconds: durationOf(item), ...(customer && fieldsOfCustomer(customer)) };
+      const whole = {
+        ...item,
+        durationSeconds: durationOf(item),
+        ...(customer && fieldsOfCustomer(customer)),
+      };
       return cellsOf(whole, this.sources);
     });
   }

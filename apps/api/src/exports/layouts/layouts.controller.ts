@@ -1,6 +1,12 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Patch, Post, Query } from '@nestjs/common';
 import { CommandBus } from '@nestjs/cqrs';
-import { ApiCreatedResponse, ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import {
+  ApiCreatedResponse,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+  ApiTags,
+} from '@nestjs/swagger';
 import { ExportLayouts } from '#libs/database';
 import { Requires, RequiresAny } from '../../access/rules';
 import { AuditedChange } from '../../audit/audited';
@@ -8,7 +14,14 @@ import { presentShortList, ShortListPaging } from '../../http/paging';
 import { found, NumberId } from '../../http/path-id';
 import { ApiProblems } from '../../http/problem.dto';
 import { fieldsOf, LAYOUT_KINDS } from './fields';
-import { LayoutChanges, LayoutFieldList, LayoutItem, LayoutList, NewLayout, presentLayout } from './layouts.dto';
+import {
+  LayoutChanges,
+  LayoutFieldList,
+  LayoutItem,
+  LayoutList,
+  NewLayout,
+  presentLayout,
+} from './layouts.dto';
 import { SaveLayout } from './save-layout';
 
 const ExporterOrManager = (): MethodDecorator => RequiresAny('exports.run', 'layouts.manage');

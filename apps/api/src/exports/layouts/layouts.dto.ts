@@ -18,7 +18,10 @@ const column = z.strictObject({
     description: 'See /export-layouts/fields. Null for a column that stays empty, as no data is held for it.',
     example: 'username',
   }),
-  dateFormat: dateFormat.nullable().prefault(null).meta({ description: "In place of the layout's.", example: null }),
+  dateFormat: dateFormat
+    .nullable()
+    .prefault(null)
+    .meta({ description: "In place of the layout's.", example: null }),
 });
 
 const fields = {
@@ -50,13 +53,17 @@ export const layoutFacts = z.object({
   name: z.string(),
   unconfirmed: fields.unconfirmed,
   note: z.string().nullable(),
-  emptyColumns: z.array(z.string()).describe('The headers of those that stay empty, as no data is held for them.'),
+  emptyColumns: z
+    .array(z.string())
+    .describe('The headers of those that stay empty, as no data is held for them.'),
   showsCustomers: z.boolean().describe('Its exports need customers.read.'),
 });
 
 const layout = layoutFacts.extend({
   kind,
-  columns: z.array(z.object({ header: z.string(), field: z.string().nullable(), dateFormat: z.string().nullable() })),
+  columns: z.array(
+    z.object({ header: z.string(), field: z.string().nullable(), dateFormat: z.string().nullable() }),
+  ),
   dateFormat: z.string(),
   timeZone: z.string().nullable(),
 });
@@ -64,7 +71,12 @@ const layout = layoutFacts.extend({
 export class LayoutItem extends dto(layout) {}
 export class LayoutList extends dto(listOf(layout)) {}
 export class LayoutFieldList extends dto(
-  listOf(z.object({ kind, fields: z.array(z.object({ name: z.string(), title: z.string(), isTime: z.boolean() })) })),
+  listOf(
+    z.object({
+      kind,
+      fields: z.array(z.object({ name: z.string(), title: z.string(), isTime: z.boolean() })),
+    }),
+  ),
 ) {}
 
 export const factsOf = (stored: ExportLayout): z.infer<typeof layoutFacts> => ({

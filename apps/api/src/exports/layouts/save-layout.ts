@@ -20,7 +20,10 @@ function checkColumns({ kind, columns }: ExportLayoutFields): void {
   for (const [index, { field, dateFormat }] of columns.entries()) {
     const source = fields.find(({ name }) => name === field);
     if (field !== null && !source)
-      throw new InvalidInput(`columns.${index}.field`, `must be one of ${fields.map(({ name }) => name).join(', ')}`);
+      throw new InvalidInput(
+        `columns.${index}.field`,
+        `must be one of ${fields.map(({ name }) => name).join(', ')}`,
+      );
     if (dateFormat !== null && !source?.isTime)
       throw new InvalidInput(`columns.${index}.dateFormat`, 'is only for a column that holds a time');
   }
@@ -38,7 +41,8 @@ export class SaveLayoutHandler implements ICommandHandler<SaveLayout> {
       const others = all.filter((each) => each !== stored);
       if (others.some(({ name }) => name.toLowerCase() === next.name.toLowerCase()))
         throw new Refusal(409, `A layout is already named ${next.name}.`, { field: 'name' });
-      if (others.length >= MOST_LAYOUTS) throw new Refusal(422, `There are ${MOST_LAYOUTS} layouts already. Delete one.`);
+      if (others.length >= MOST_LAYOUTS)
+        throw new Refusal(422, `There are ${MOST_LAYOUTS} layouts already. Delete one.`);
       return this.layouts.save(next);
     });
   }

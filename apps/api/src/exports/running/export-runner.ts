@@ -84,7 +84,13 @@ export class ExportRunner {
         outcome: error === null ? 'ok' : 'failed',
         target: id,
         reference,
-        parameters: { kind, format, filter, layout: layout?.name, ...(error === null ? { sha256 } : { reason: error }) },
+        parameters: {
+          kind,
+          format,
+          filter,
+          layout: layout?.name,
+          ...(error === null ? { sha256 } : { reason: error }),
+        },
         resultCount: error === null ? rows : null,
       });
       return ended;

@@ -49,7 +49,9 @@ export class ExportWriter {
   async write(record: ExportRecord, report: (progress: ExportProgress) => void): Promise<WrittenFile> {
     const { timeZone } = record;
     const prepared = kindNamed(record.kind).prepare(record.filter, timeZone);
-    const arranged = record.layout ? new LaidOut(record.layout, this.customers) : plainly(chosenColumns(prepared.columns, record.columns));
+    const arranged = record.layout
+      ? new LaidOut(record.layout, this.customers)
+      : plainly(chosenColumns(prepared.columns, record.columns));
     const source = await prepared.read(this.queries);
     const File = await writerOf(record.format as Format);
     const output = (await this.store.create(record)).createWriteStream({ flush: true });

@@ -28,7 +28,18 @@ export interface ExportRequest {
 /** Exports a result, shows the progress, and downloads the file: `feedback.open(ExportDialog, request)`. */
 @Component({
   selector: 'hb-export-dialog',
-  imports: [Field, FormError, Icon, LayoutChoice, LayoutNotice, MatButtonModule, MatDialogModule, ReactiveFormsModule, RouterLink, State],
+  imports: [
+    Field,
+    FormError,
+    Icon,
+    LayoutChoice,
+    LayoutNotice,
+    MatButtonModule,
+    MatDialogModule,
+    ReactiveFormsModule,
+    RouterLink,
+    State,
+  ],
   templateUrl: './export-dialog.html',
   styles: 'progress { width: 100%; accent-color: var(--accent); } code { overflow-wrap: anywhere; }',
 })
@@ -73,7 +84,11 @@ export class ExportDialog {
       const wanted = { kind, format, filter, timeZone: this.zone.name(), reference: reference || undefined };
       const { id } = await body(
         api.POST('/api/v1/exports', {
-          body: { ...wanted, columns: scope === 'shown' ? columns : undefined, ...this.layout.order(wanted.timeZone) },
+          body: {
+            ...wanted,
+            columns: scope === 'shown' ? columns : undefined,
+            ...this.layout.order(wanted.timeZone),
+          },
         }),
       );
       this.id.set(id);

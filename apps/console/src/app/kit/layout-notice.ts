@@ -4,7 +4,8 @@ import { Icon } from './icon';
 
 export type LayoutFacts = NonNullable<Schemas['ExportJob']['layout']>;
 
-export const layoutLabel = ({ name, unconfirmed }: LayoutFacts): string => (unconfirmed ? `${name} (unconfirmed)` : name);
+export const layoutLabel = ({ name, unconfirmed }: LayoutFacts): string =>
+  unconfirmed ? `${name} (unconfirmed)` : name;
 
 /** What someone should know before they hand on a file in this layout. */
 @Component({
@@ -19,7 +20,8 @@ export const layoutLabel = ({ name, unconfirmed }: LayoutFacts): string => (unco
       }
       @if (layout.emptyColumns.length > 0) {
         <p class="notice info">
-          <hb-icon name="info" /> These columns stay empty, as no data is held for them: {{ layout.emptyColumns.join('; ') }}.
+          <hb-icon name="info" /> These columns stay empty, as no data is held for them:
+          {{ layout.emptyColumns.join('; ') }}.
         </p>
       }
     }

@@ -21,7 +21,12 @@ export class ListEditing {
   constructor(private readonly list: { reload(): void }) {}
 
   /** The dialog closes with what it saved. */
-  async edit<Saved>(dialog: Type<unknown>, data: unknown, nameOf: (saved: Saved) => string, width?: string): Promise<void> {
+  async edit<Saved>(
+    dialog: Type<unknown>,
+    data: unknown,
+    nameOf: (saved: Saved) => string,
+    width?: string,
+  ): Promise<void> {
     const saved = await this.feedback.open<Saved>(dialog, data, width);
     if (saved) await this.done(`${nameOf(saved)} is saved.`);
   }
@@ -32,7 +37,12 @@ export class ListEditing {
     if (outcome) await this.done(outcome);
   }
 
-  async remove(name: string, consequence: string, work: () => Promise<unknown>, done = `${name} is deleted.`): Promise<void> {
+  async remove(
+    name: string,
+    consequence: string,
+    work: () => Promise<unknown>,
+    done = `${name} is deleted.`,
+  ): Promise<void> {
     const question = { heading: `Delete ${name}?`, consequence, action: 'Delete' };
     if (await this.feedback.attemptIfSure(question, work, done)) this.list.reload();
   }
@@ -44,4 +54,6 @@ export class ListEditing {
 }
 
 /** The options of a call to a route that ends in `{id}`. */
-export const withId = (id: number): { params: { path: { id: string } } } => ({ params: { path: { id: String(id) } } });
+export const withId = (id: number): { params: { path: { id: string } } } => ({
+  params: { path: { id: String(id) } },
+});

@@ -1,5 +1,11 @@
 import { Component, inject, input } from '@angular/core';
-import { type AbstractControl, FormControl, ReactiveFormsModule, type ValidationErrors, Validators } from '@angular/forms';
+import {
+  type AbstractControl,
+  FormControl,
+  ReactiveFormsModule,
+  type ValidationErrors,
+  Validators,
+} from '@angular/forms';
 import { iso, readTime, wallClock } from '../time/clock';
 import { DisplayZone } from '../time/display-zone';
 import { Field } from './field';

@@ -18,19 +18,25 @@ import { DETAILS } from './customer';
       <section class="card">
         <header>
           <h2>Customer details</h2>
-          <p class="muted small">They name the holder of the account {{ username() }}, and not who used it.</p>
+          <p class="muted small">
+            They name the holder of the account {{ username() }}, and not who used it.
+          </p>
         </header>
         <hb-state [of]="periods">
           <div class="body stack">
             @if ((periods.value()?.length ?? 0) > 1) {
-              <p class="notice warn"><hb-icon name="alert" /> The details changed within this time. Go by the dates.</p>
+              <p class="notice warn">
+                <hb-icon name="alert" /> The details changed within this time. Go by the dates.
+              </p>
             }
             @for (period of periods.value(); track period.id) {
               <dl class="facts">
                 @for (detail of details; track detail.name) {
                   @if (period[detail.name]; as value) {
                     <dt>{{ detail.label }}</dt>
-                    <dd><bdi>{{ value }}</bdi></dd>
+                    <dd>
+                      <bdi>{{ value }}</bdi>
+                    </dd>
                   }
                 }
                 <dt>Applied from</dt>
@@ -72,6 +78,8 @@ export class CustomerDetails {
   protected readonly periods = loadFor(
     () => (this.isAllowed && this.isWanted() ? this.question() : undefined),
     (question, request) =>
-      allPages((paging) => api.GET('/api/v1/customers', { ...request, params: { query: { ...question, ...paging } } })),
+      allPages((paging) =>
+        api.GET('/api/v1/customers', { ...request, params: { query: { ...question, ...paging } } }),
+      ),
   );
 }

@@ -14,7 +14,11 @@ import { type Customer, type Detail, DETAILS } from './customer';
   imports: [DialogFrame, Field, PeriodFields, ReactiveFormsModule],
   template: `
     <form [formGroup]="form" (ngSubmit)="save()">
-      <hb-dialog-frame [heading]="before ? 'Edit ' + before.username : 'New customer'" action="Save" [of]="submission">
+      <hb-dialog-frame
+        [heading]="before ? 'Edit ' + before.username : 'New customer'"
+        action="Save"
+        [of]="submission"
+      >
         @if (before) {
           <p class="muted">
             A correction holds for the whole period. If the customer moved, end this period and add a new one.
@@ -39,7 +43,10 @@ export class CustomerDialog {
   protected readonly details = DETAILS;
   protected readonly period = new PeriodControls(this.before);
   protected readonly form = inject(NonNullableFormBuilder).group({
-    ...(Object.fromEntries(DETAILS.map(({ name }) => [name, this.before?.[name] ?? ''])) as Record<Detail, string>),
+    ...(Object.fromEntries(DETAILS.map(({ name }) => [name, this.before?.[name] ?? ''])) as Record<
+      Detail,
+      string
+    >),
     username: [this.before?.username ?? '', Validators.required],
     ...this.period.controls,
   });

@@ -18,7 +18,11 @@ const LABELS: Record<Detail, string> = {
 export const DETAILS = Object.entries(LABELS).map(([name, label]) => ({ name: name as Detail, label }));
 
 /** For a table with one column of addresses. Each says which kind it is. */
-export const addressesOf = ({ address, installationAddress, billingAddress }: Pick<Customer, Detail>): string[] =>
+export const addressesOf = ({
+  address,
+  installationAddress,
+  billingAddress,
+}: Pick<Customer, Detail>): string[] =>
   [
     installationAddress && `Installation: ${installationAddress}`,
     billingAddress && `Billing: ${billingAddress}`,

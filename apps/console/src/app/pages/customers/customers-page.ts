@@ -21,7 +21,8 @@ import { customerFileIn } from './customer-file';
   selector: 'hb-customers-page',
   imports: [Icon, MatButtonModule, PageHeader, Paged, RowMenu, SearchBox, SubscriberLink, Time],
   templateUrl: './customers-page.html',
-  styles: '.table tbody :is(td, th) { padding-block: 7px; } .words { min-width: 140px; white-space: normal; overflow-wrap: anywhere; }',
+  styles:
+    '.table tbody :is(td, th) { padding-block: 7px; } .words { min-width: 140px; white-space: normal; overflow-wrap: anywhere; }',
 })
 export default class CustomersPage {
   private readonly zone = inject(DisplayZone);

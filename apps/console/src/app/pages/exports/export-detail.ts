@@ -51,7 +51,9 @@ import { type ExportJob, filtersOf, titleOf } from './export-kinds';
 export class ExportDetail {
   protected readonly job = inject<ExportJob>(MAT_DIALOG_DATA);
   protected readonly title = titleOf(this.job);
-  protected readonly columns = this.job.layout ? `The layout ${layoutLabel(this.job.layout)}` : this.job.columns.join(', ') || 'All';
+  protected readonly columns = this.job.layout
+    ? `The layout ${layoutLabel(this.job.layout)}`
+    : this.job.columns.join(', ') || 'All';
   protected readonly filters = filtersOf(this.job);
 
   /** A program may have spelt it in a way that only the API reads. It is then shown as it was given. */

@@ -47,7 +47,11 @@ export const EXPORT_KINDS: Partial<Record<ExportJob['kind'], ExportKind>> = {
 };
 
 export const titleOf = ({ kind, filter, layout, report }: ExportJob): string =>
-  report ?? (layout && layoutLabel(layout)) ?? SUMMARIES[filter['summary'] ?? ''] ?? EXPORT_KINDS[kind]?.title ?? kind;
+  report ??
+  (layout && layoutLabel(layout)) ??
+  SUMMARIES[filter['summary'] ?? ''] ??
+  EXPORT_KINDS[kind]?.title ??
+  kind;
 
 /** Its filters other than the time range, in words. */
 export function filtersOf({

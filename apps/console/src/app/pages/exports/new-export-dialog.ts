@@ -105,7 +105,14 @@ export class NewExportDialog {
     const given = filled(Object.fromEntries(this.filters().map(({ name }) => [name, typed[name]])));
     const filter = { ...given, ...resolveRange(this.range()) };
     this.submission.finish(() =>
-      api.POST('/api/v1/exports', { body: { ...rest, ...this.layout.order(rest.timeZone), filter, reference: reference.trim() || undefined } }),
+      api.POST('/api/v1/exports', {
+        body: {
+          ...rest,
+          ...this.layout.order(rest.timeZone),
+          filter,
+          reference: reference.trim() || undefined,
+        },
+      }),
     );
   }
 }

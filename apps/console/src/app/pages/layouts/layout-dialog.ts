@@ -1,6 +1,12 @@
 import { Component, computed, inject } from '@angular/core';
 import { toSignal } from '@angular/core/rxjs-interop';
-import { type FormControl, type FormGroup, NonNullableFormBuilder, ReactiveFormsModule, Validators } from '@angular/forms';
+import {
+  type FormControl,
+  type FormGroup,
+  NonNullableFormBuilder,
+  ReactiveFormsModule,
+  Validators,
+} from '@angular/forms';
 import { MatButtonModule } from '@angular/material/button';
 import { MAT_DIALOG_DATA } from '@angular/material/dialog';
 import { api, body, type Schemas } from '../../api/client';
@@ -56,9 +62,13 @@ export class LayoutDialog {
   });
   protected readonly submission = new DialogForm(this.form);
 
-  private readonly kind = toSignal(this.form.controls.kind.valueChanges, { initialValue: this.form.controls.kind.value });
+  private readonly kind = toSignal(this.form.controls.kind.valueChanges, {
+    initialValue: this.form.controls.kind.value,
+  });
   protected readonly known = load((request) => body(api.GET('/api/v1/export-layouts/fields', request)));
-  protected readonly fields = computed(() => this.known.value()?.items.find(({ kind }) => kind === this.kind())?.fields ?? []);
+  protected readonly fields = computed(
+    () => this.known.value()?.items.find(({ kind }) => kind === this.kind())?.fields ?? [],
+  );
 
   protected isTime(field: string | undefined): boolean {
     return this.fields().some(({ name, isTime }) => name === field && isTime);
@@ -70,7 +80,8 @@ export class LayoutDialog {
 
   /** A header that was not typed follows the field. */
   protected nameAfterField({ controls: { header, field } }: ColumnForm): void {
-    if (header.value === '') header.setValue(this.fields().find(({ name }) => name === field.value)?.title ?? '');
+    if (header.value === '')
+      header.setValue(this.fields().find(({ name }) => name === field.value)?.title ?? '');
   }
 
   protected move(from: number, to: number): void {

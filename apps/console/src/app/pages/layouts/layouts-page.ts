@@ -19,7 +19,13 @@ import { type Layout, LayoutDialog, type LayoutDraft } from './layout-dialog';
     >
       <button type="button" matButton="filled" (click)="edit({})"><hb-icon name="plus" /> New layout</button>
     </hb-page-header>
-    <hb-paged class="card" [list]="list" label="Layouts" empty="No layouts" hint="Exports then have the standard columns.">
+    <hb-paged
+      class="card"
+      [list]="list"
+      label="Layouts"
+      empty="No layouts"
+      hint="Exports then have the standard columns."
+    >
       <table class="table">
         <thead>
           <tr>

@@ -24,7 +24,13 @@ import { INTERVALS, type Schedule, ScheduleDialog } from './schedule-dialog';
       <a matButton="outlined" routerLink="/exports"><hb-icon name="download" /> Data Export</a>
       <button type="button" matButton="filled" (click)="edit()"><hb-icon name="plus" /> New report</button>
     </hb-page-header>
-    <hb-paged class="card" [list]="list" label="Scheduled reports" empty="You have no scheduled reports" hint="For example, the hundred heaviest users of each month.">
+    <hb-paged
+      class="card"
+      [list]="list"
+      label="Scheduled reports"
+      empty="You have no scheduled reports"
+      hint="For example, the hundred heaviest users of each month."
+    >
       <table class="table">
         <thead>
           <tr>
@@ -48,12 +54,21 @@ import { INTERVALS, type Schedule, ScheduleDialog } from './schedule-dialog';
               </td>
               <td>{{ intervals[schedule.every] }}</td>
               <td>{{ schedule.timeZone }}</td>
-              <td><hb-time [at]="schedule.next?.dueAt" [zone]="schedule.timeZone" format="yyyy-MM-dd HH:mm" absent="Paused" /></td>
+              <td>
+                <hb-time
+                  [at]="schedule.next?.dueAt"
+                  [zone]="schedule.timeZone"
+                  format="yyyy-MM-dd HH:mm"
+                  absent="Paused"
+                />
+              </td>
               <td class="actions"><hb-row-menu [name]="schedule.name" [actions]="actionsFor(schedule)" /></td>
             </tr>
             @if (schedule.skipped) {
               <tr>
-                <td colspan="6"><p class="notice warn"><hb-icon name="alert" /> {{ schedule.skipped }}</p></td>
+                <td colspan="6">
+                  <p class="notice warn"><hb-icon name="alert" /> {{ schedule.skipped }}</p>
+                </td>
               </tr>
             }
           }
@@ -81,7 +96,11 @@ export default class ReportsPage {
       );
     return [
       { label: 'Edit', icon: 'edit', run: () => this.edit(schedule) },
-      { label: `Report on last ${schedule.every} now`.replace('last day', 'yesterday'), icon: 'download', run: () => this.runNow(schedule) },
+      {
+        label: `Report on last ${schedule.every} now`.replace('last day', 'yesterday'),
+        icon: 'download',
+        run: () => this.runNow(schedule),
+      },
       { label: schedule.paused ? 'Resume' : 'Pause', icon: 'clock', run: () => this.pause(schedule) },
       { label: 'Delete', icon: 'delete', run: remove, danger: true },
     ];
@@ -97,7 +116,9 @@ export default class ReportsPage {
   }
 
   private async pause({ id, paused }: Schedule): Promise<void> {
-    await this.feedback.attempt(() => api.PATCH('/api/v1/report-schedules/{id}', { ...withId(id), body: { paused: !paused } }));
+    await this.feedback.attempt(() =>
+      api.PATCH('/api/v1/report-schedules/{id}', { ...withId(id), body: { paused: !paused } }),
+    );
     this.list.reload();
   }
 }

@@ -12,14 +12,22 @@ import { SUMMARIES } from '../exports/export-kinds';
 
 export type Schedule = Schemas['ScheduleItem'];
 
-export const INTERVALS: Record<Schedule['every'], string> = { day: 'Daily', week: 'Weekly, from Monday', month: 'Monthly' };
+export const INTERVALS: Record<Schedule['every'], string> = {
+  day: 'Daily',
+  week: 'Weekly, from Monday',
+  month: 'Monthly',
+};
 
 @Component({
   selector: 'hb-schedule-dialog',
   imports: [DialogFrame, Field, ReactiveFormsModule],
   template: `
     <form [formGroup]="form" (ngSubmit)="save()">
-      <hb-dialog-frame [heading]="before ? 'Edit ' + before.name : 'New scheduled report'" action="Save" [of]="submission">
+      <hb-dialog-frame
+        [heading]="before ? 'Edit ' + before.name : 'New scheduled report'"
+        action="Save"
+        [of]="submission"
+      >
         <hb-field label="Name"><input formControlName="name" autocomplete="off" /></hb-field>
         <div class="fields" formGroupName="filter">
           <hb-field label="Summary"
@@ -29,7 +37,9 @@ export const INTERVALS: Record<Schedule['every'], string> = { day: 'Daily', week
               }
             </select></hb-field
           >
-          <hb-field label="Rows of a ranking"><input formControlName="limit" placeholder="10" inputmode="numeric" autocomplete="off" /></hb-field>
+          <hb-field label="Rows of a ranking"
+            ><input formControlName="limit" placeholder="10" inputmode="numeric" autocomplete="off"
+          /></hb-field>
           <hb-field label="The period before"
             ><select formControlName="compare">
               <option value="">Leave it out</option>
@@ -76,7 +86,12 @@ export class ScheduleDialog {
     timeZone: this.zone,
     format: this.build.control(this.before?.format ?? 'xlsx'),
     // A filter that was set through the API, and has no field here, stays.
-    filter: this.build.record<string>({ summary: 'top-subscribers', limit: '', compare: '', ...this.before?.filter }),
+    filter: this.build.record<string>({
+      summary: 'top-subscribers',
+      limit: '',
+      compare: '',
+      ...this.before?.filter,
+    }),
   });
   protected readonly submission = new DialogForm(this.form);
 
