@@ -3,6 +3,7 @@ import { CqrsModule } from '@nestjs/cqrs';
 import { DatabaseModule } from '#libs/database';
 import { LiveRecords } from '#libs/live-state';
 import { ReadCoverageHandler } from './coverage/coverage-calendar';
+import { AnswerChecker } from './kept/answer-checker';
 import { FindLeadHandler } from './lookup/find-lead';
 import { LookUpHandler } from './lookup/look-up';
 import { LookUpManyHandler } from './lookup/look-up-many';
@@ -16,6 +17,7 @@ import { TabulateSummaryHandler } from './summaries/tabulate-summary';
 @Module({
   imports: [CqrsModule, DatabaseModule],
   providers: [
+    AnswerChecker,
     FindLeadHandler,
     LiveRecords,
     LookUpHandler,
@@ -28,5 +30,6 @@ import { TabulateSummaryHandler } from './summaries/tabulate-summary';
     SummariseHandler,
     TabulateSummaryHandler,
   ],
+  exports: [AnswerChecker],
 })
 export class AnswersModule {}

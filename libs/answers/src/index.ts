@@ -1,4 +1,7 @@
 export * from './answers.module';
+export * from './kept/answer-checker';
+export * from './kept/differences';
+export * from './kept/kept-answer';
 export * from './lookup/answer';
 export * from './lookup/find-lead';
 export * from './lookup/lead';

@@ -8,6 +8,7 @@ export interface IssuedReport {
   id: string;
   lookupId: string;
   caseId: number | null;
+  reference: string | null;
   format: 'pdf' | 'json';
   /** The most that it says of the holder. */
   discloses: 'nobody' | 'subscriber' | 'customer';
@@ -51,7 +52,8 @@ export class IssuedReports {
       (
         p,
       ) => `SELECT id, lookup_id AS "lookupId", case_id AS "caseId", format, discloses, issued_at AS "issuedAt",
-          issued_by AS "issuedBy", key_fingerprint AS "keyFingerprint", sha256, length(file) AS bytes ${more}
+          issued_by AS "issuedBy", key_fingerprint AS "keyFingerprint", sha256, length(file) AS bytes,
+          (SELECT reference FROM lookups WHERE lookups.id = lookup_id) ${more}
         FROM evidence_reports WHERE ${where(p)}`,
     );
   }

@@ -1,0 +1,5 @@
+export * from './keys';
+export * from './neighbours';
+export * from './report';
+export * from './report-file';
+export * from './signature';
