@@ -12,6 +12,7 @@ import { AlertsModule } from './alerts/alerts.module';
 import { AssignmentsModule } from './assignments/assignments.module';
 import { AuditModule } from './audit/audit.module';
 import { BulkModule } from './bulk/bulk.module';
+import { CasesModule } from './cases/cases.module';
 import { CoverageController } from './coverage/coverage.controller';
 import { CustomersModule } from './customers/customers.module';
 import { DestinationsModule } from './destinations/destinations.module';
@@ -44,6 +45,7 @@ import { UsersModule } from './users/users.module';
     AssignmentsModule,
     AuditModule,
     BulkModule,
+    CasesModule,
     CqrsModule,
     DatabaseModule,
     CustomersModule,

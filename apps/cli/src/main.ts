@@ -15,6 +15,7 @@ import { readAddress, readInstant, readTimeZone } from '#libs/domain';
 import type { DeviceChanges } from './admin/devices';
 import { mainFileOf } from './app-files';
 import { addCustomerCommands } from './customers/command';
+import { addCaseCommands } from './cases/commands';
 import { demoEnvironment } from './demo/demo-environment';
 import { decimal, label, readBy, whole, yesOrNo } from './flag-values';
 import { addImportCommand } from './import/command';
@@ -132,6 +133,7 @@ program
 
 addImportCommand(program, settings);
 addCustomerCommands(program, settings);
+addCaseCommands(program, settings);
 
 const devices = program.command('devices').description('list the devices, or change one');
 

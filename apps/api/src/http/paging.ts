@@ -52,6 +52,9 @@ export const idPagingFields = pagingFields(/^\d{1,15}$/);
 
 export class IdPaging extends dto(z.strictObject(idPagingFields)) {}
 
+/** Paging for a listing whose ties are broken by a UUID. */
+export class UuidPaging extends dto(z.strictObject(pagingFields(/^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/))) {}
+
 export const positionOfId = ({ id }: { id: number }): Position => ({ at: 0, tie: String(id) });
 
 /** Paging for a listing that is short enough to be read whole. */

@@ -1,7 +1,9 @@
 import { Body, Controller, Get, HttpCode, Post, Query } from '@nestjs/common';
 import { CommandBus, QueryBus } from '@nestjs/cqrs';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import { DataSource } from 'typeorm';
 import { FindLead, LookUp, ReadPortTimeline } from '#libs/answers';
+import { checkReference, SiteSettingsStore } from '#libs/database';
 import { readNotice } from '#libs/requests';
 import { Caller, type Principal, Requires } from '../access/rules';
 import { AuditedRead } from '../audit/audited';
@@ -18,6 +20,8 @@ export class LookupsController {
   constructor(
     private readonly commands: CommandBus,
     private readonly queries: QueryBus,
+    private readonly database: DataSource,
+    private readonly settings: SiteSettingsStore,
   ) {}
 
   @Post()
@@ -64,7 +68,8 @@ export class LookupsController {
   @AuditedRead('lookup.timeline', { count: ({ holders }: PortTimeline) => holders.length })
   @ApiOperation({ summary: 'Who held this public port in the time around a moment? It gives no verdict.' })
   @ApiOkResponse({ type: PortTimeline })
-  timeline(@Query() around: TimelineQuestion): Promise<PortTimeline> {
+  async timeline(@Query() around: TimelineQuestion): Promise<PortTimeline> {
+    await checkReference(this.database.manager, (await this.settings.recent()).cases, around.reference);
     return this.queries.execute(new ReadPortTimeline(around));
   }
 }
