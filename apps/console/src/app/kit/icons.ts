@@ -16,6 +16,7 @@ export const ICONS = {
   'bell-off': lucide.BellOff,
   bookmark: lucide.Bookmark,
   calendar: lucide.CalendarClock,
+  case: lucide.BriefcaseBusiness,
   check: lucide.Check,
   'check-circle': lucide.CircleCheck,
   'chevron-down': lucide.ChevronDown,

@@ -49,6 +49,13 @@ export const MENU: { heading?: string; entries: MenuEntry[] }[] = [
         page: () => import('../pages/lead/lead-page'),
       },
       {
+        path: 'cases',
+        title: 'Cases',
+        icon: 'case',
+        needs: ['cases.read', 'cases.manage'],
+        page: () => import('../pages/cases/cases-page'),
+      },
+      {
         path: 'search',
         title: 'Advanced Search',
         icon: 'search',

@@ -23,8 +23,10 @@ import { Icon } from '../../kit/icon';
 import { PageHeader } from '../../kit/page-header';
 import { State } from '../../kit/state';
 import { refusedAtField, Submission } from '../../kit/submission';
+import { Session } from '../../session/session';
 import { DisplayZone, zoneNames } from '../../time/display-zone';
 import { CustomerDetails } from '../customers/customer-details';
+import { EvidenceBar } from '../cases/evidence-bar';
 import { Chain } from './chain';
 import { PasteNotice } from './paste-notice';
 import { PortTimeline } from './port-timeline';
@@ -46,6 +48,7 @@ const SELDOM_NEEDED = [
     Chain,
     CustomerDetails,
     Empty,
+    EvidenceBar,
     Field,
     Icon,
     MatButtonModule,
@@ -62,6 +65,7 @@ const SELDOM_NEEDED = [
 })
 export default class LookupPage {
   protected readonly query = new UrlQuery();
+  protected readonly session = inject(Session);
   private readonly zone = inject(DisplayZone);
   private readonly addressInput = viewChild.required<ElementRef<HTMLElement>>('address');
 

@@ -1,5 +1,6 @@
 import { Component, inject } from '@angular/core';
 import { NonNullableFormBuilder, ReactiveFormsModule, Validators } from '@angular/forms';
+import { MAT_DIALOG_DATA } from '@angular/material/dialog';
 import { api, body } from '../../api/client';
 import { DialogForm } from '../../kit/dialog-form';
 import { DialogFrame } from '../../kit/dialog-frame';
@@ -32,7 +33,7 @@ export class HoldDialog {
     to: ['', Validators.required],
     username: '',
     reason: ['', Validators.required],
-    reference: '',
+    reference: inject<string | null>(MAT_DIALOG_DATA) ?? '',
   });
   protected readonly submission = new DialogForm(this.form);
 

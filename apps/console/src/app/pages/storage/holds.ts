@@ -1,10 +1,11 @@
-import { Component, inject } from '@angular/core';
+import { Component, inject, input } from '@angular/core';
 import { MatButtonModule } from '@angular/material/button';
 import { api, body, type Schemas } from '../../api/client';
 import { PagedList } from '../../api/paged-list';
 import { Feedback } from '../../kit/feedback';
 import { Icon } from '../../kit/icon';
 import { Paged } from '../../kit/paged';
+import { Session } from '../../session/session';
 import { HoldDialog } from './hold-dialog';
 
 @Component({
@@ -15,7 +16,7 @@ import { HoldDialog } from './hold-dialog';
       <header>
         <h2>Legal holds</h2>
         <span class="spacer"></span>
-        <button type="button" matButton (click)="place()"><hb-icon name="lock" /> Place a hold</button>
+        @if (mayManage) {<button type="button" matButton (click)="place()"><hb-icon name="lock" /> Place a hold</button>}
       </header>
       <hb-paged
         [list]="list"
@@ -45,7 +46,7 @@ import { HoldDialog } from './hold-dialog';
                 <td class="actions">
                   @if (hold.releasedAt) {
                     <span class="badge">Released</span>
-                  } @else {
+                  } @else if (mayManage) {
                     <button type="button" matButton class="danger" (click)="release(hold)">Release</button>
                   }
                 </td>
@@ -58,15 +59,22 @@ import { HoldDialog } from './hold-dialog';
   `,
 })
 export class Holds {
+  /** For the holds of one case alone. */
+  readonly caseId = input<string>();
+  readonly reference = input<string>();
+  protected readonly mayManage = inject(Session).can('holds.manage');
   private readonly feedback = inject(Feedback);
   protected readonly list = new PagedList(
-    () => null,
-    (_, query, request) => body(api.GET('/api/v1/holds', { ...request, params: { query } })),
+    () => this.caseId() ?? null,
+    (id, query, request) =>
+      id === null
+        ? body(api.GET('/api/v1/holds', { ...request, params: { query } }))
+        : body(api.GET('/api/v1/cases/{id}/holds', { ...request, params: { path: { id }, query } })),
     { size: 10 },
   );
 
   protected async place(): Promise<void> {
-    if (await this.feedback.open(HoldDialog)) this.list.reload();
+    if (await this.feedback.open(HoldDialog, this.reference())) this.list.reload();
   }
 
   protected async release({ id }: Schemas['HoldItem']): Promise<void> {
