@@ -69,13 +69,11 @@ beforeAll(async () => {
     ...asa('100.64.0.4', 5004, 10, 30),
   ]);
   await site.radius([stay('amber', '100.64.0.1', 0, 2000), stay('basil', '100.64.0.2', 0, 2000)]);
-  await api('/customers', {
-    username: 'amber',
-    since: at(-1000),
-    name: 'Customer 17 / Клиент / 客户',
-    installationAddress: 'मकान 12, उदाहरण मार्ग, दिल्ली / বাড়ি ১২, উদাহরণ সড়ক',
-    billingAddress: 'مکان ۱۲ (بلاک B)، مثال سڑک، کراچی',
-  });
+  await site.instance.sql(
+    `INSERT INTO customer_details (username, username_key, since, until, name, installation_address, billing_address)
+     VALUES ('amber', 'amber', $1, 'infinity', $2, $3, $4)`,
+    [at(-1000), 'Customer 17 / Клиент / 客户', 'मकान 12, उदाहरण मार्ग, दिल्ली / বাড়ি ১২, উদাহরণ সড়ক', 'مکان ۱۲ (بلاک B)، مثال سڑک، کراچی'],
+  );
 });
 
 test('a pasted notice leads to a report that verifies, and that fails once it is changed', async () => {
@@ -196,9 +194,10 @@ test('late accounting flags the case, the answer stays as given, and a review cl
   await site.lookup(5001, 20, { reference: 'LATE', until: at(25), toleranceSeconds: 1.5 });
   const tab = await browsing.admin(site, `/cases?id=${late.id}`);
   await site.radius([stay('cedar', '100.64.0.3', 0, 2000)]);
+  await flagged(late);
   await tab.sees('The verdict was unattributed, and is now identified.');
   await tab.sees('Now possible: cedar.');
-  expect(await site.list('/cases', { state: 'flagged' })).toMatchObject([{ id: late.id, unreviewedChanges: 1 }]);
+  expect(await site.list('/cases', { state: 'flagged', text: 'lat' })).toMatchObject([{ id: late.id, unreviewedChanges: 1 }]);
   expect(await api(`/answers/${given.id}`)).toMatchObject({ answer: given, latest: { verdict: 'identified' } });
   const report = await reportOf(given);
   expect([report.finding.verdict, report.recheck.outcome]).toEqual(['unattributed', 'changed']);

@@ -37,7 +37,7 @@ import { CaseRecords } from './case-records';
     <hb-state [of]="loaded">
       @if (loaded.value(); as shown) {
         <div class="stack">
-          <section class="card padded columns" aria-label="Details">
+          <section class="card padded" aria-label="Details"><div class="columns">
             <dl class="facts">
               <dt>State</dt>
               <dd><hb-case-badges [of]="shown" /></dd>
@@ -67,7 +67,7 @@ import { CaseRecords } from './case-records';
                 }
               </dd>
             </dl>
-          </section>
+          </div></section>
           @if (session.can('cases.read')) {
             <hb-case-answers [id]="id()" [unreviewed]="shown.unreviewedChanges" (reviewed)="loaded.reload()" />
             <hb-case-records [id]="id()" [reference]="shown.reference" />

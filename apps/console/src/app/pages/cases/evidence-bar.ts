@@ -13,7 +13,7 @@ import { CaseBadges } from './case-badges';
   selector: 'hb-evidence-bar',
   imports: [CaseBadges, Icon, MatButtonModule, RouterLink],
   template: `
-    <section class="card padded row" aria-label="Case and report">
+    <section class="card padded" aria-label="Case and report"><div class="row">
       @if (filed.value(); as filed) {
         <a routerLink="/cases" [queryParams]="{ id: filed.id }">Case {{ filed.reference }}</a>
         <hb-case-badges [of]="filed" />
@@ -36,7 +36,7 @@ import { CaseBadges } from './case-badges';
           <hb-icon name="shield" /> Evidence report
         </button>
       }
-    </section>
+    </div></section>
   `,
   styles: 'section { overflow-wrap: anywhere; }',
 })
