@@ -29,11 +29,15 @@ function saved(name, content) {
 
 /** As a requester runs it: with no settings and no instance. */
 function verify(...args) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [path.resolve('bin/hummingbird.js'), 'verify', ...args], {
-    cwd: desk,
-    env: { PATH: process.env.PATH },
-    encoding: 'utf8',
-  });
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    [path.resolve('bin/hummingbird.js'), 'verify', ...args],
+    {
+      cwd: desk,
+      env: { PATH: process.env.PATH },
+      encoding: 'utf8',
+    },
+  );
   return `${status} ${stdout}${stderr}`;
 }
 
@@ -69,11 +73,13 @@ beforeAll(async () => {
     ...asa('100.64.0.4', 5004, 10, 30),
   ]);
   await site.radius([stay('amber', '100.64.0.1', 0, 2000), stay('basil', '100.64.0.2', 0, 2000)]);
-  await site.instance.sql(
-    `INSERT INTO customer_details (username, username_key, since, until, name, installation_address, billing_address)
-     VALUES ('amber', 'amber', $1, 'infinity', $2, $3, $4)`,
-    [at(-1000), 'Customer 17 / Клиент / 客户', 'मकान 12, उदाहरण मार्ग, दिल्ली / বাড়ি ১২, উদাহরণ সড়ক', 'مکان ۱۲ (بلاک B)، مثال سڑک، کراچی'],
-  );
+  await api('/customers', {
+    username: 'amber',
+    since: at(-1000),
+    name: 'Customer 17 / Клиент / 客户',
+    installationAddress: 'मकान 12, उदाहरण मार्ग, दिल्ली / বাড়ি ১২, উদাহরণ সড়ক',
+    billingAddress: 'مکان ۱۲ (بلاک B)، مثال سڑک، کراچی',
+  });
 });
 
 test('a pasted notice leads to a report that verifies, and that fails once it is changed', async () => {
@@ -91,7 +97,10 @@ test('a pasted notice leads to a report that verifies, and that fails once it is
   await tab.button('Open case').click();
   await tab.sees('Overdue');
   await tab.button('Evidence report').click();
-  const [download] = await Promise.all([tab.page.waitForEvent('download'), tab.button('Sign and download').click()]);
+  const [download] = await Promise.all([
+    tab.page.waitForEvent('download'),
+    tab.button('Sign and download').click(),
+  ]);
   const pdf = readFileSync(await download.path());
   expect(String(pdf)).toMatch(/^%PDF-1.7[^]*%%EOF\n$/);
 
@@ -120,7 +129,12 @@ describe('a report', () => {
       issued: { by: 'admin', organisation: 'Example Broadband', keyFingerprint: fingerprint },
       case: { reference: 'R-1' },
       finding: { verdict: 'identified', certain: true, subscriber: 'amber' },
-      chain: [{ match: 'exact', translation: { privateIp: '100.64.0.1', started: { at: at(10), basis: 'logged' } } }],
+      chain: [
+        {
+          match: 'exact',
+          translation: { privateIp: '100.64.0.1', started: { at: at(10), basis: 'logged' } },
+        },
+      ],
       neighbours: { others: 1, nearestSeconds: 50 },
       customer: [{ name: 'Customer 17 / Клиент / 客户' }],
       recheck: { outcome: 'unchanged' },
@@ -145,7 +159,10 @@ describe('a report', () => {
   test("needs the right to customers' details, and to another user's answers", async () => {
     const { token } = await userWith(site.instance, ['lookups.run', 'evidence.issue']);
     const { body: own } = await call('POST', '/lookups', { ip: PUBLIC, port: 5000, time: at(20) }, token);
-    expect(await reportOf(own, {}, token)).toMatchObject({ finding: { subscriber: 'amber' }, customer: null });
+    expect(await reportOf(own, {}, token)).toMatchObject({
+      finding: { subscriber: 'amber' },
+      customer: null,
+    });
     const full = await api('/evidence/reports', { lookupId: own.id, format: 'json' });
     const reader = await userWith(site.instance, ['cases.read', 'evidence.issue']);
     const refused = [
@@ -172,9 +189,15 @@ test('a case gathers what carries its reference, from before it was opened too',
   const reference = ' g-1';
   const first = await site.lookup(5000, 20, { reference });
   const { id } = await open('G-1');
-  expect(await call('POST', '/cases', { reference })).toMatchObject({ status: 409, body: { field: 'reference' } });
+  expect(await call('POST', '/cases', { reference })).toMatchObject({
+    status: 409,
+    body: { field: 'reference' },
+  });
   await site.lookup(5000, 20, { reference: 'G-10' });
-  await api('/lookups/leads', { reference, sightings: [20, 80].map((time) => ({ ip: PUBLIC, time: at(time) })) });
+  await api('/lookups/leads', {
+    reference,
+    sightings: [20, 80].map((time) => ({ ip: PUBLIC, time: at(time) })),
+  });
   const { body: bulk } = await upload(`IP,Port,Time\n${PUBLIC},5001,${at(20)}`, { reference });
   const exported = await api('/exports', { ...EXPORT, reference });
   const hold = await api('/holds', { from: at(0), to: at(10), reason: 'Preservation order', reference });
@@ -197,8 +220,13 @@ test('late accounting flags the case, the answer stays as given, and a review cl
   await flagged(late);
   await tab.sees('The verdict was unattributed, and is now identified.');
   await tab.sees('Now possible: cedar.');
-  expect(await site.list('/cases', { state: 'flagged', text: 'lat' })).toMatchObject([{ id: late.id, unreviewedChanges: 1 }]);
-  expect(await api(`/answers/${given.id}`)).toMatchObject({ answer: given, latest: { verdict: 'identified' } });
+  expect(await site.list('/cases', { state: 'flagged', text: 'lat' })).toMatchObject([
+    { id: late.id, unreviewedChanges: 1 },
+  ]);
+  expect(await api(`/answers/${given.id}`)).toMatchObject({
+    answer: given,
+    latest: { verdict: 'identified' },
+  });
   const report = await reportOf(given);
   expect([report.finding.verdict, report.recheck.outcome]).toEqual(['unattributed', 'changed']);
   expect(JSON.stringify(report)).not.toContain('cedar');
@@ -225,7 +253,9 @@ test('an assignment and a clock correction flag a case too, even a closed one', 
   const [assigned, clock] = [await open('ASSIGNED'), await open('CLOCK')];
   await call('PATCH', `/cases/${clock.id}`, { status: 'closed' });
   await Promise.all([flagged(assigned), flagged(clock)]);
-  expect((await site.list(`/cases/${clock.id}/changes`))[0].differences).toContain('No longer possible: amber.');
+  expect((await site.list(`/cases/${clock.id}/changes`))[0].differences).toContain(
+    'No longer possible: amber.',
+  );
   expect(await site.list('/audit', { action: 'cases.flag', reference: 'CLOCK' })).toHaveLength(1);
 });
 
@@ -248,12 +278,17 @@ test('the settings can require a reference, or an open case, of every way to ask
     status: 1,
     stderr: expect.stringContaining('reference is required'),
   });
-  const { body: bulk } = await upload(`IP,Port,Time,Case\n${PUBLIC},5000,${at(20)},NEW\n${PUBLIC},5000,${at(20)},`);
+  const { body: bulk } = await upload(
+    `IP,Port,Time,Case\n${PUBLIC},5000,${at(20)},NEW\n${PUBLIC},5000,${at(20)},`,
+  );
   await until('the file', async () => (await api(`/lookups/bulk/${bulk.id}`)).status === 'done');
   expect((await api(`/lookups/bulk/${bulk.id}`)).counts).toMatchObject({ identified: 1, error: 1 });
 
   await keeper.settings({ cases: { requireOpenCase: true } });
-  expect([await outcomes({ reference: 'NEW' }), await outcomes({ reference: 'CLOCK' })]).toEqual([refused, refused]);
+  expect([await outcomes({ reference: 'NEW' }), await outcomes({ reference: 'CLOCK' })]).toEqual([
+    refused,
+    refused,
+  ]);
   expect((await site.run('cases', 'open', 'new', '--requester', 'Example Police')).status).toBe(0);
   expect(await outcomes({ reference: 'NEW' })).toEqual(taken);
   await keeper.settings({ cases: { requireReference: false, requireOpenCase: false } });
@@ -261,7 +296,8 @@ test('the settings can require a reference, or an open case, of every way to ask
 
 test("retention spares a case's answers until the case has long been closed", async () => {
   const answers = [];
-  for (const reference of ['KEPT', 'ENDED', 'NO-CASE']) answers.push(await site.lookup(5000, 20, { reference }));
+  for (const reference of ['KEPT', 'ENDED', 'NO-CASE'])
+    answers.push(await site.lookup(5000, 20, { reference }));
   await Promise.all([open('KEPT'), open('ENDED')]);
   await site.instance.sql(`UPDATE lookups SET asked_at = asked_at - interval '1 year';
     UPDATE cases SET closed_at = now() - interval '1 year' WHERE reference = 'ENDED'`);

@@ -5,7 +5,12 @@ import { InvalidInput } from '#libs/domain';
 /** The SHA-256 of the public key in DER, as `openssl pkey -pubin -outform DER | sha256sum` gives it. */
 export const fingerprintOf = (publicKey: KeyObject | string): string =>
   createHash('sha256')
-    .update((typeof publicKey === 'string' ? createPublicKey(publicKey) : publicKey).export({ type: 'spki', format: 'der' }))
+    .update(
+      (typeof publicKey === 'string' ? createPublicKey(publicKey) : publicKey).export({
+        type: 'spki',
+        format: 'der',
+      }),
+    )
     .digest('hex');
 
 export function newSigningKey(vault: Vault): { publicKey: string; sealedPrivateKey: string } {

@@ -1,5 +1,12 @@
 // Every field is copied by name, so that nothing which is later added to an answer can leave in a report unseen.
-import type { Answer, Evidence, KeptAnswer, RuleEvidence, SessionEvidence, TranslationEvidence } from '#libs/answers';
+import type {
+  Answer,
+  Evidence,
+  KeptAnswer,
+  RuleEvidence,
+  SessionEvidence,
+  TranslationEvidence,
+} from '#libs/answers';
 import type { Case } from '#libs/database';
 import {
   type Customer,
@@ -104,7 +111,9 @@ const marked = (at: string | null, basis: MarkedTime['basis']): MarkedTime => ({
 });
 
 function translationSpan({ started, ended, timeSource, rule }: TranslationEvidence): Span {
-  const basis = rule ? 'stated' : ({ device: 'logged', arrival: 'inferred', doubtful: 'doubtful' } as const)[timeSource];
+  const basis = rule
+    ? 'stated'
+    : ({ device: 'logged', arrival: 'inferred', doubtful: 'doubtful' } as const)[timeSource];
   return { started: marked(started, basis), ended: marked(ended, basis) };
 }
 

@@ -27,7 +27,10 @@ test('text that imitates a mark does no harm, and a signed file inside another d
 });
 
 test('any key and signature in a mark give a verdict, and not a crash', () => {
-  const hex = (length) => fc.uint8Array({ minLength: length, maxLength: length }).map((bytes) => Buffer.from(bytes).toString('hex'));
+  const hex = (length) =>
+    fc
+      .uint8Array({ minLength: length, maxLength: length })
+      .map((bytes) => Buffer.from(bytes).toString('hex'));
   fc.assert(
     fc.property(hex(32), hex(64), (key, signature) => {
       expect(verifyReport(Buffer.from(`hummingbird-ed25519:${key}:${signature}`)).state).toBe('altered');
@@ -46,6 +49,8 @@ test('a key and a fingerprint are read as people save and copy them', () => {
     expect(readPublicKeys('--key', file)).toEqual([fingerprint]);
   expect(() => readPublicKeys('--key', Buffer.from(pem.replace('MCow', '')))).toThrow('damaged');
   expect(() => readPublicKeys('--key', Buffer.from(''))).toThrow('must hold a public key');
-  expect(readFingerprint('it', `SHA256: ${fingerprint.toUpperCase().replace(/.{8}/g, '$& ')}`)).toBe(fingerprint);
+  expect(readFingerprint('it', `SHA256: ${fingerprint.toUpperCase().replace(/.{8}/g, '$& ')}`)).toBe(
+    fingerprint,
+  );
   expect(() => readFingerprint('it', fingerprint.slice(0, 16))).toThrow('whole fingerprint');
 });

@@ -61,23 +61,35 @@ export class CaseContentsController {
     return presentKept(readKept(found(await this.answers.withId(id), 'answer')));
   }
 
-  @Gathered('lookups', "A case's look-ups, with the rows of its files and the sightings of its leads", CaseLookupList)
+  @Gathered(
+    'lookups',
+    "A case's look-ups, with the rows of its files and the sightings of its leads",
+    CaseLookupList,
+  )
   async lookups(@Param() { id }: NumberId, @Query() { cursor, limit }: UuidPaging): Promise<CaseLookupList> {
     const { reference } = await this.case(id);
     const items = await this.answers.ofCase(reference, 'DESC', cursor?.tie ?? null, limit);
     const tie = items.at(-1)?.id;
     const hasMore = tie !== undefined && (await this.answers.ofCase(reference, 'DESC', tie, 1)).length > 0;
-    return presentPage({ items, next: hasMore ? { at: 0, tie } : null }, (row) => presentSummary(readKept(row)));
+    return presentPage({ items, next: hasMore ? { at: 0, tie } : null }, (row) =>
+      presentSummary(readKept(row)),
+    );
   }
 
   @Gathered('changes', "How later records have changed a case's answers, the latest first", AnswerChangeList)
   async changed(@Param() { id }: NumberId, @Query() { cursor, limit }: IdPaging): Promise<AnswerChangeList> {
-    return presentPage(await this.changes.ofCase((await this.case(id)).id, cursor ?? null, limit), presentChange);
+    return presentPage(
+      await this.changes.ofCase((await this.case(id)).id, cursor ?? null, limit),
+      presentChange,
+    );
   }
 
   @Gathered('reports', "A case's evidence reports, the latest first", ReportList)
   async issued(@Param() { id }: NumberId, @Query() { cursor, limit }: UuidPaging): Promise<ReportList> {
-    return presentPage(await this.reports.ofCase((await this.case(id)).id, cursor ?? null, limit), presentReport);
+    return presentPage(
+      await this.reports.ofCase((await this.case(id)).id, cursor ?? null, limit),
+      presentReport,
+    );
   }
 
   @Gathered('files', "A case's files of requests", BulkJobList)
@@ -87,7 +99,11 @@ export class CaseContentsController {
 
   @Gathered('exports', "A case's exports", ExportList)
   async exported(@Param() { id }: NumberId, @Query() paging: ShortListPaging): Promise<ExportList> {
-    return presentShortList(await this.exports.ofCase((await this.case(id)).reference), paging, presentExport);
+    return presentShortList(
+      await this.exports.ofCase((await this.case(id)).reference),
+      paging,
+      presentExport,
+    );
   }
 
   @Gathered('holds', "A case's legal holds", HoldList)

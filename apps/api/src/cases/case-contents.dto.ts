@@ -8,7 +8,6 @@ import { LookupAnswer, LookupQuestion } from '../lookups/lookups.dto';
 
 const { id, understood, verdict } = LookupAnswer.schema.shape;
 
-
 const asked = {
   id,
   askedAt: instant,
@@ -50,7 +49,13 @@ const change = z.object({
 
 export class AnswerChangeList extends dto(listOf(change)) {}
 
-const presentAsked = ({ id, askedAt, askedBy, answer, latest }: KeptAnswer): Pick<KeptLookup, keyof typeof asked> => ({
+const presentAsked = ({
+  id,
+  askedAt,
+  askedBy,
+  answer,
+  latest,
+}: KeptAnswer): Pick<KeptLookup, keyof typeof asked> => ({
   id,
   askedAt: askedAt.toISOString(),
   askedBy,

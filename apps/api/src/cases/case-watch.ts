@@ -5,7 +5,6 @@ import { CheckRounds, KeptAnswers, type Round, SiteSettingsStore } from '#libs/d
 import { messageOf, SECOND } from '#libs/domain';
 import { warnOccasionally } from '#libs/telemetry';
 
-
 /** In milliseconds. A turn checks one answer at the least. */
 const TURN = 200;
 const ANSWERS_AT_ONCE = 50;

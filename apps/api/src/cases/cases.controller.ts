@@ -33,7 +33,10 @@ export class CasesController {
   @AuditedChange('cases.open')
   @ApiOperation({ summary: 'Open a case. It gathers all that carries its reference, from before now too' })
   @ApiCreatedResponse({ type: CaseItem })
-  async open(@Caller() { username }: Principal, @Body() { reference, ...details }: NewCase): Promise<CaseItem> {
+  async open(
+    @Caller() { username }: Principal,
+    @Body() { reference, ...details }: NewCase,
+  ): Promise<CaseItem> {
     const opened = await this.cases.open(reference, details, username);
     if (!opened) throw new Refusal(409, 'Another case has this reference.', { field: 'reference' });
     return presentCase(opened);

@@ -8,7 +8,9 @@ import { instant } from '../http/validation';
 const format = z.enum(['pdf', 'json']);
 const discloses = z
   .enum(['nobody', 'subscriber', 'customer'])
-  .describe('The most that it says of the holder: nothing, the account and its session, or customer details too.');
+  .describe(
+    'The most that it says of the holder: nothing, the account and its session, or customer details too.',
+  );
 
 export class ReportOrder extends dto(
   z.strictObject({
@@ -16,7 +18,9 @@ export class ReportOrder extends dto(
     format: format.default('pdf'),
     discloses: discloses
       .optional()
-      .describe('`nobody` is for an abuse reporter. By default `customer` with customers.read, and else `subscriber`.'),
+      .describe(
+        '`nobody` is for an abuse reporter. By default `customer` with customers.read, and else `subscriber`.',
+      ),
   }),
 ) {}
 

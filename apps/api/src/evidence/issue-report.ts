@@ -3,7 +3,15 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { Command, CommandHandler, type ICommandHandler, QueryBus } from '@nestjs/cqrs';
 import { DataSource } from 'typeorm';
-import { type Answer, AnswerChecker, differences, type KeptAnswer, marginSeconds, readKept, ReadPortTimeline } from '#libs/answers';
+import {
+  type Answer,
+  AnswerChecker,
+  differences,
+  type KeptAnswer,
+  marginSeconds,
+  readKept,
+  ReadPortTimeline,
+} from '#libs/answers';
 import { Vault } from '#libs/config';
 import {
   AuditTrail,
@@ -51,7 +59,8 @@ function disclosedBy({ customer, chain }: Report): IssuedReport['discloses'] {
 /** `today` is null if the records could not all be searched. A change that was found before still counts then. */
 function recheckOf(kept: KeptAnswer, today: Answer | null): Report['recheck'] {
   const latest = today ?? kept.latest;
-  if (latest && differences(kept.answer, latest).length > 0) return { outcome: 'changed', verdict: latest.verdict };
+  if (latest && differences(kept.answer, latest).length > 0)
+    return { outcome: 'changed', verdict: latest.verdict };
   return { outcome: today ? 'unchanged' : 'not-checked', verdict: today?.verdict ?? null };
 }
 
@@ -84,13 +93,16 @@ export class IssueReportHandler implements ICommandHandler<IssueReport> {
 
   async execute(command: IssueReport): Promise<IssuedReport> {
     if (this.underWay >= MOST_AT_ONCE)
-      throw new Refusal(429, `${MOST_AT_ONCE} reports are being made. Try again shortly.`, { retryAfterSeconds: 5 });
+      throw new Refusal(429, `${MOST_AT_ONCE} reports are being made. Try again shortly.`, {
+        retryAfterSeconds: 5,
+      });
     this.underWay++;
     return this.issue(command).finally(() => this.underWay--);
   }
 
   private async issue({ caller, order }: IssueReport): Promise<IssuedReport> {
-    const { format, discloses = caller.permissions.has('customers.read') ? 'customer' : 'subscriber' } = order;
+    const { format, discloses = caller.permissions.has('customers.read') ? 'customer' : 'subscriber' } =
+      order;
     if (discloses === 'customer') requireHeld(caller, ['customers.read'], 'Customer details need');
     const row = await this.answers.withId(order.lookupId);
     const kept = readKept(found(row && mayRead(caller, row.askedBy) && row, 'answer'));

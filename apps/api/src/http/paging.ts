@@ -53,7 +53,9 @@ export const idPagingFields = pagingFields(/^\d{1,15}$/);
 export class IdPaging extends dto(z.strictObject(idPagingFields)) {}
 
 /** Paging for a listing whose ties are broken by a UUID. */
-export class UuidPaging extends dto(z.strictObject(pagingFields(/^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/))) {}
+export class UuidPaging extends dto(
+  z.strictObject(pagingFields(/^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/)),
+) {}
 
 export const positionOfId = ({ id }: { id: number }): Position => ({ at: 0, tie: String(id) });
 

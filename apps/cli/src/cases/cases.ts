@@ -13,7 +13,9 @@ export interface CaseFlags {
 }
 
 const stateOf = ({ closedAt, overdue, unreviewedChanges }: Case): string =>
-  [closedAt ? 'closed' : 'open', overdue && 'overdue', unreviewedChanges > 0 && 'FLAGGED'].filter(Boolean).join(', ');
+  [closedAt ? 'closed' : 'open', overdue && 'overdue', unreviewedChanges > 0 && 'FLAGGED']
+    .filter(Boolean)
+    .join(', ');
 
 export async function list(settings: Settings, state?: CaseState): Promise<void> {
   const rows = [['REFERENCE', 'STATE', 'DUE', 'REQUESTER']];
@@ -29,7 +31,11 @@ export async function list(settings: Settings, state?: CaseState): Promise<void>
   process.stdout.write(textTable(rows));
 }
 
-export async function open(settings: Settings, reference: string, { due, ...details }: CaseFlags): Promise<void> {
+export async function open(
+  settings: Settings,
+  reference: string,
+  { due, ...details }: CaseFlags,
+): Promise<void> {
   await audited(settings, async (database) => {
     const opened = await new Cases(database).open(reference, { ...details, dueAt: due }, operator().username);
     if (!opened) throw new InvalidInput('<reference>', 'is that of another case');

@@ -6,7 +6,8 @@ import { readBy } from '../flag-values';
 import type { CaseFlags } from './cases';
 import type { TrustedKey } from './verify';
 
-const name = (longest: number): ((text: string) => string) => readBy((field, text) => readName(field, text, longest));
+const name = (longest: number): ((text: string) => string) =>
+  readBy((field, text) => readName(field, text, longest));
 const STATES: CaseState[] = ['open', 'closed', 'flagged', 'overdue'];
 
 export function addCaseCommands(program: Command, settings: () => Settings): void {

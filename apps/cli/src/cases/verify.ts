@@ -15,7 +15,10 @@ async function contentOf(field: string, file: string): Promise<Buffer> {
     const found = await stat(file);
     if (found.isFile() && found.size <= LARGEST_MB * 1e6) return await readFile(file);
   } catch (error) {
-    throw new InvalidInput(field, codeOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read: ${messageOf(error)}`);
+    throw new InvalidInput(
+      field,
+      codeOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read: ${messageOf(error)}`,
+    );
   }
   throw new InvalidInput(field, `must be a file of at most ${LARGEST_MB} MB`);
 }

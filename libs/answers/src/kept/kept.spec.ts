@@ -15,7 +15,12 @@ const named = (...args) => answer('identified', [holder(...args)]);
 test.each([
   ['nothing', named('amber'), named('amber'), 0],
   ['becoming certain', named('amber', false), named('amber'), 0],
-  ['proof that logging was whole', answer('none', [], 'logging-unproven'), answer('none', [], 'logging-whole'), 0],
+  [
+    'proof that logging was whole',
+    answer('none', [], 'logging-unproven'),
+    answer('none', [], 'logging-whole'),
+    0,
+  ],
   ['losing certainty', named('amber'), named('amber', false), 1],
   ['another holder', named('amber'), named('basil'), 2],
   ['another SIM under one name', named('apn', true, { imsi: '1' }), named('apn', true, { imsi: '2' }), 2],
@@ -45,6 +50,10 @@ test('an answer of the first release gets its reading', () => {
     request: { ip: '203.0.113.7', port: 40312, time: '2026-03-04T19:05:09', timeZone: 'Asia/Karachi' },
     answer: { verdict: 'none', time: '2026-03-04T14:05:09.000Z', toleranceSeconds: 5, candidates: [] },
   });
-  expect(questionOf(read)).toMatchObject({ port: 40312, time: '2026-03-04T14:05:09.000Z', toleranceSeconds: 5 });
+  expect(questionOf(read)).toMatchObject({
+    port: 40312,
+    time: '2026-03-04T14:05:09.000Z',
+    toleranceSeconds: 5,
+  });
   expect(read.coverage).toEqual({ explanation: null, gaps: [] });
 });

@@ -34,7 +34,14 @@ export class Pages {
   private sections = 0;
 
   constructor(info: PDFKit.DocumentInfo) {
-    this.document = new PDFDocument({ size: 'A4', margin: 0, bufferPages: true, pdfVersion: '1.7', lang: 'en', info });
+    this.document = new PDFDocument({
+      size: 'A4',
+      margin: 0,
+      bufferPages: true,
+      pdfVersion: '1.7',
+      lang: 'en',
+      info,
+    });
     this.type = new Typesetter(this.document);
   }
 
@@ -124,7 +131,12 @@ export class Pages {
         this.type.lines(`Page ${page + 1} of ${count}`, STYLES.small, Infinity),
       ];
       this.type.draw(left, STYLES.small, PAGE.left, PAGE.foot);
-      this.type.draw(right, STYLES.small, PAGE.left + PAGE.width - this.type.widthOf(right, STYLES.small), PAGE.foot);
+      this.type.draw(
+        right,
+        STYLES.small,
+        PAGE.left + PAGE.width - this.type.widthOf(right, STYLES.small),
+        PAGE.foot,
+      );
     }
     this.document.file(attachment.content, { name: attachment.name, type: attachment.type });
     this.document.end();

@@ -37,7 +37,10 @@ function writeHead(pages: Pages, report: Report): void {
   const { issued, recheck, search } = report;
   if (issued.organisation) pages.paragraph(issued.organisation, 'lead');
   pages.paragraph('Evidence report', 'title');
-  pages.paragraph('Attribution of a public IP address. Confidential: for the requester named below.', 'label');
+  pages.paragraph(
+    'Attribution of a public IP address. Confidential: for the requester named below.',
+    'label',
+  );
   pages.rule();
   if (recheck.outcome === 'changed' && recheck.verdict) {
     pages.box(
@@ -148,9 +151,12 @@ function writeCustomer(pages: Pages, { customer, finding }: Report): void {
   if (finding.subscriber === null) return;
   pages.section('Customer at that time');
   if (!customer) pages.paragraph('Customer details are not part of this report.');
-  else if (customer.length === 0) pages.paragraph('No customer details are held for this account at that time.');
+  else if (customer.length === 0)
+    pages.paragraph('No customer details are held for this account at that time.');
   else if (customer.length > 1)
-    pages.paragraph('Caution: the details changed within the time searched. Each set is given with its dates.');
+    pages.paragraph(
+      'Caution: the details changed within the time searched. Each set is given with its dates.',
+    );
   for (const { since, until, enteredAt, ...details } of customer ?? []) {
     const from = Date.parse(since) > 0 ? `from ${utc(since)}` : 'with no stated start';
     pages.paragraph(`Details ${from}${until ? `, until ${utc(until)}` : ''}`, 'strong');
@@ -167,7 +173,9 @@ function writeReliability(pages: Pages, report: Report): void {
     warnings.filter(({ code }) => codes.includes(code)).map(({ message }) => message);
   const gaps = about('logging-gap');
   const clocks = about('clock-offset', 'clock-corrected', 'clock-doubtful', 'time-of-arrival');
-  const others = warnings.map(({ message }) => message).filter((each) => ![...gaps, ...clocks].includes(each));
+  const others = warnings
+    .map(({ message }) => message)
+    .filter((each) => ![...gaps, ...clocks].includes(each));
   const noGaps = finding.explanation?.message ?? 'The search reported none for the devices involved.';
   pages.section('Reliability', 100);
   pages.facts([
@@ -215,5 +223,9 @@ export function reportPdf(report: Report, json: Buffer): Promise<Buffer> {
   writeCustomer(pages, report);
   writeReliability(pages, report);
   writeAuthenticity(pages, report);
-  return pages.finish(`Evidence report ${id}`, { name: 'report.json', type: 'application/json', content: json });
+  return pages.finish(`Evidence report ${id}`, {
+    name: 'report.json',
+    type: 'application/json',
+    content: json,
+  });
 }

@@ -100,7 +100,8 @@ export class Typesetter {
     const lines: Line[] = [];
     let [line, used]: [Line, number] = [[], 0];
     for (const word of this.words(text, style)) {
-      const parts = this.widthOf(word, style) <= width ? [word] : word.flatMap((piece) => this.cut(piece, style, width));
+      const parts =
+        this.widthOf(word, style) <= width ? [word] : word.flatMap((piece) => this.cut(piece, style, width));
       for (const part of parts) {
         const needed = this.widthOf(part, style);
         if (used + needed > width && line.length > 0) {
@@ -160,7 +161,8 @@ export class Typesetter {
     const parts: Piece[] = [];
     for (const { segment } of graphemes.segment(piece.text)) {
       const last = parts.at(-1);
-      if (last && this.widthOf([{ ...last, text: last.text + segment }], style) <= width) last.text += segment;
+      if (last && this.widthOf([{ ...last, text: last.text + segment }], style) <= width)
+        last.text += segment;
       else parts.push({ ...piece, text: segment });
     }
     return parts.map((part) => [part]);

@@ -7,7 +7,9 @@ export type Case = Schemas['CaseItem'];
   selector: 'hb-case-badges',
   host: { class: 'row' },
   template: `
-    <span class="badge" [class.info]="of().status === 'open'">{{ of().status === 'open' ? 'Open' : 'Closed' }}</span>
+    <span class="badge" [class.info]="of().status === 'open'">{{
+      of().status === 'open' ? 'Open' : 'Closed'
+    }}</span>
     @if (of().overdue) {
       <span class="badge warn">Overdue</span>
     }

@@ -16,13 +16,26 @@ import { CaseRecords } from './case-records';
 
 @Component({
   selector: 'hb-case-detail',
-  imports: [Ago, CaseAnswers, CaseBadges, CaseRecords, Icon, MatButtonModule, PageHeader, RouterLink, State, Time],
+  imports: [
+    Ago,
+    CaseAnswers,
+    CaseBadges,
+    CaseRecords,
+    Icon,
+    MatButtonModule,
+    PageHeader,
+    RouterLink,
+    State,
+    Time,
+  ],
   template: `
     <hb-page-header [heading]="'Case ' + (loaded.value()?.reference ?? '')">
       <a matButton routerLink="/cases"><hb-icon name="arrow-left" /> All cases</a>
       @if (loaded.value(); as shown) {
         @if (session.can('cases.manage')) {
-          <button type="button" matButton="outlined" (click)="edit(shown)"><hb-icon name="edit" /> Edit</button>
+          <button type="button" matButton="outlined" (click)="edit(shown)">
+            <hb-icon name="edit" /> Edit
+          </button>
           <button type="button" matButton="outlined" (click)="closeOrReopen(shown)">
             {{ shown.status === 'open' ? 'Close case' : 'Reopen' }}
           </button>
@@ -37,39 +50,45 @@ import { CaseRecords } from './case-records';
     <hb-state [of]="loaded">
       @if (loaded.value(); as shown) {
         <div class="stack">
-          <section class="card padded" aria-label="Details"><div class="columns">
-            <dl class="facts">
-              <dt>State</dt>
-              <dd><hb-case-badges [of]="shown" /></dd>
-              <dt>Requester</dt>
-              <dd>{{ shown.requester ?? '—' }}</dd>
-              <dt>Legal basis</dt>
-              <dd>{{ shown.legalBasis ?? '—' }}</dd>
-              @if (shown.notes) {
-                <dt>Notes</dt>
-                <dd>{{ shown.notes }}</dd>
-              }
-            </dl>
-            <dl class="facts">
-              <dt>Due</dt>
-              <dd><hb-time [at]="shown.dueAt" /></dd>
-              <dt>Opened</dt>
-              <dd><hb-time [at]="shown.openedAt" /> by {{ shown.openedBy }}</dd>
-              @if (shown.closedAt) {
-                <dt>Closed</dt>
-                <dd><hb-time [at]="shown.closedAt" /> by {{ shown.closedBy }}</dd>
-              }
-              <dt>Answers checked</dt>
-              <dd>
-                <hb-ago [at]="shown.checkedAt" absent="Not yet" />
-                @if (shown.unchecked > 0) {
-                  <span>, but for {{ shown.unchecked }} whose records could not all be searched</span>
+          <section class="card padded" aria-label="Details">
+            <div class="columns">
+              <dl class="facts">
+                <dt>State</dt>
+                <dd><hb-case-badges [of]="shown" /></dd>
+                <dt>Requester</dt>
+                <dd>{{ shown.requester ?? '—' }}</dd>
+                <dt>Legal basis</dt>
+                <dd>{{ shown.legalBasis ?? '—' }}</dd>
+                @if (shown.notes) {
+                  <dt>Notes</dt>
+                  <dd>{{ shown.notes }}</dd>
                 }
-              </dd>
-            </dl>
-          </div></section>
+              </dl>
+              <dl class="facts">
+                <dt>Due</dt>
+                <dd><hb-time [at]="shown.dueAt" /></dd>
+                <dt>Opened</dt>
+                <dd><hb-time [at]="shown.openedAt" /> by {{ shown.openedBy }}</dd>
+                @if (shown.closedAt) {
+                  <dt>Closed</dt>
+                  <dd><hb-time [at]="shown.closedAt" /> by {{ shown.closedBy }}</dd>
+                }
+                <dt>Answers checked</dt>
+                <dd>
+                  <hb-ago [at]="shown.checkedAt" absent="Not yet" />
+                  @if (shown.unchecked > 0) {
+                    <span>, but for {{ shown.unchecked }} whose records could not all be searched</span>
+                  }
+                </dd>
+              </dl>
+            </div>
+          </section>
           @if (session.can('cases.read')) {
-            <hb-case-answers [id]="id()" [unreviewed]="shown.unreviewedChanges" (reviewed)="loaded.reload()" />
+            <hb-case-answers
+              [id]="id()"
+              [unreviewed]="shown.unreviewedChanges"
+              (reviewed)="loaded.reload()"
+            />
             <hb-case-records [id]="id()" [reference]="shown.reference" />
           }
         </div>
@@ -101,7 +120,8 @@ export class CaseDetail {
       });
     const question = {
       heading: 'Close this case?',
-      consequence: 'Its retention period begins, if one is set. Its legal holds stay until they are released.',
+      consequence:
+        'Its retention period begins, if one is set. Its legal holds stay until they are released.',
       action: 'Close it',
     };
     await (status === 'open' ? this.feedback.attemptIfSure(question, change) : this.feedback.attempt(change));

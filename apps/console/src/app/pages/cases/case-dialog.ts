@@ -21,7 +21,10 @@ import type { Case } from './case-badges';
         [of]="submission"
       >
         @if (!before.id) {
-          <hb-field label="Reference" hint="The case gathers all that carries it. It cannot be changed later.">
+          <hb-field
+            label="Reference"
+            hint="The case gathers all that carries it. It cannot be changed later."
+          >
             <input formControlName="reference" autocomplete="off" />
           </hb-field>
         }

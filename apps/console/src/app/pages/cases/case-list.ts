@@ -20,9 +20,14 @@ type State = QueryOf<'/api/v1/cases'>['state'];
   selector: 'hb-case-list',
   imports: [CaseBadges, Icon, MatButtonModule, PageHeader, Paged, RouterLink, SearchBox, Time],
   template: `
-    <hb-page-header heading="Cases" about="Each request, with the look-ups, reports, exports and holds that carry its reference.">
+    <hb-page-header
+      heading="Cases"
+      about="Each request, with the look-ups, reports, exports and holds that carry its reference."
+    >
       @if (session.can('cases.read', 'evidence.issue')) {
-        <button type="button" matButton="outlined" (click)="showKey()"><hb-icon name="key" /> Signing key</button>
+        <button type="button" matButton="outlined" (click)="showKey()">
+          <hb-icon name="key" /> Signing key
+        </button>
       }
       @if (session.can('cases.manage')) {
         <button type="button" matButton="filled" (click)="open()"><hb-icon name="plus" /> Open a case</button>
@@ -32,7 +37,11 @@ type State = QueryOf<'/api/v1/cases'>['state'];
       <header>
         <div class="segments" role="group" aria-label="Which cases">
           @for (choice of states; track choice.label) {
-            <button type="button" [attr.aria-pressed]="choice.state === state()" (click)="state.set(choice.state)">
+            <button
+              type="button"
+              [attr.aria-pressed]="choice.state === state()"
+              (click)="state.set(choice.state)"
+            >
               {{ choice.label }}
             </button>
           }

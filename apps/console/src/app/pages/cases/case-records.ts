@@ -29,17 +29,20 @@ export class CaseRecords {
 
   protected readonly reports = new PagedList(
     this.id,
-    (id, query, request) => body(api.GET('/api/v1/cases/{id}/reports', { ...request, params: { path: { id }, query } })),
+    (id, query, request) =>
+      body(api.GET('/api/v1/cases/{id}/reports', { ...request, params: { path: { id }, query } })),
     { size: 10 },
   );
   protected readonly files = new PagedList(
     this.id,
-    (id, query, request) => body(api.GET('/api/v1/cases/{id}/files', { ...request, params: { path: { id }, query } })),
+    (id, query, request) =>
+      body(api.GET('/api/v1/cases/{id}/files', { ...request, params: { path: { id }, query } })),
     { size: 10 },
   );
   protected readonly exported = new PagedList(
     this.id,
-    (id, query, request) => body(api.GET('/api/v1/cases/{id}/exports', { ...request, params: { path: { id }, query } })),
+    (id, query, request) =>
+      body(api.GET('/api/v1/cases/{id}/exports', { ...request, params: { path: { id }, query } })),
     { size: 10 },
   );
 }

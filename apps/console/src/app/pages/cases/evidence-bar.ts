@@ -13,30 +13,38 @@ import { CaseBadges } from './case-badges';
   selector: 'hb-evidence-bar',
   imports: [CaseBadges, Icon, MatButtonModule, RouterLink],
   template: `
-    <section class="card padded" aria-label="Case and report"><div class="row">
-      @if (filed.value(); as filed) {
-        <a routerLink="/cases" [queryParams]="{ id: filed.id }">Case {{ filed.reference }}</a>
-        <hb-case-badges [of]="filed" />
-        <span class="muted spacer">
-          {{ filed.requester ?? 'No requester is recorded' }} ·
-          {{ filed.legalBasis ?? 'no legal basis is recorded' }}
-        </span>
-      } @else if (filed.value() === null) {
-        <span class="muted spacer">This reference has no case yet. Open one to put the requester in the report.</span>
-        @if (session.can('cases.manage')) {
-          <button type="button" matButton="outlined" (click)="open()"><hb-icon name="plus" /> Open a case</button>
+    <section class="card padded" aria-label="Case and report">
+      <div class="row">
+        @if (filed.value(); as filed) {
+          <a routerLink="/cases" [queryParams]="{ id: filed.id }">Case {{ filed.reference }}</a>
+          <hb-case-badges [of]="filed" />
+          <span class="muted spacer">
+            {{ filed.requester ?? 'No requester is recorded' }} ·
+            {{ filed.legalBasis ?? 'no legal basis is recorded' }}
+          </span>
+        } @else if (filed.value() === null) {
+          <span class="muted spacer"
+            >This reference has no case yet. Open one to put the requester in the report.</span
+          >
+          @if (session.can('cases.manage')) {
+            <button type="button" matButton="outlined" (click)="open()">
+              <hb-icon name="plus" /> Open a case
+            </button>
+          }
+        } @else if (!named()) {
+          <span class="muted spacer"
+            >With no case reference, nobody is told if later records change this answer.</span
+          >
+        } @else {
+          <span class="muted spacer">{{ filed.error() }}</span>
         }
-      } @else if (!named()) {
-        <span class="muted spacer">With no case reference, nobody is told if later records change this answer.</span>
-      } @else {
-        <span class="muted spacer">{{ filed.error() }}</span>
-      }
-      @if (session.can('evidence.issue')) {
-        <button type="button" matButton="filled" (click)="report()">
-          <hb-icon name="shield" /> Evidence report
-        </button>
-      }
-    </div></section>
+        @if (session.can('evidence.issue')) {
+          <button type="button" matButton="filled" (click)="report()">
+            <hb-icon name="shield" /> Evidence report
+          </button>
+        }
+      </div>
+    </section>
   `,
   styles: 'section { overflow-wrap: anywhere; }',
 })
@@ -50,7 +58,8 @@ export class EvidenceBar {
   protected readonly filed = loadFor(
     () => (this.session.can('cases.read', 'cases.manage') ? this.named() : undefined),
     async (reference, request) =>
-      (await body(api.GET('/api/v1/cases', { ...request, params: { query: { reference } } }))).items[0] ?? null,
+      (await body(api.GET('/api/v1/cases', { ...request, params: { query: { reference } } }))).items[0] ??
+      null,
   );
 
   protected async open(): Promise<void> {

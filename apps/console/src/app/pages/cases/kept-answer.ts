@@ -20,7 +20,9 @@ import { EvidenceBar } from './evidence-bar';
   template: `
     <hb-page-header heading="An answer as it was given">
       @if (kept.value() && session.can('lookups.run')) {
-        <a matButton="outlined" routerLink="/lookup" [queryParams]="question()"><hb-icon name="refresh" /> Ask again</a>
+        <a matButton="outlined" routerLink="/lookup" [queryParams]="question()"
+          ><hb-icon name="refresh" /> Ask again</a
+        >
       }
     </hb-page-header>
     <hb-state [of]="kept">
@@ -38,7 +40,12 @@ import { EvidenceBar } from './evidence-bar';
           @let candidates = kept.answer.candidates;
           @if (candidates.length === 1 || showsAll()) {
             @for (candidate of candidates; track $index) {
-              <hb-chain [candidate]="candidate" [time]="kept.answer.time" [position]="$index + 1" [among]="candidates.length" />
+              <hb-chain
+                [candidate]="candidate"
+                [time]="kept.answer.time"
+                [position]="$index + 1"
+                [among]="candidates.length"
+              />
             }
           } @else if (candidates.length > 1) {
             <p>

@@ -12,7 +12,9 @@ import { Field } from '../../kit/field';
   template: `
     <form [formGroup]="form" (ngSubmit)="save()">
       <hb-dialog-frame heading="Review the changes" action="Clear the flag" [of]="submission">
-        <p>The answers stay as they were given. If one has gone to the requester, tell them what has changed.</p>
+        <p>
+          The answers stay as they were given. If one has gone to the requester, tell them what has changed.
+        </p>
         <hb-field label="What was done"><input formControlName="note" autocomplete="off" /></hb-field>
       </hb-dialog-frame>
     </form>

@@ -16,7 +16,9 @@ import { HoldDialog } from './hold-dialog';
       <header>
         <h2>Legal holds</h2>
         <span class="spacer"></span>
-        @if (mayManage) {<button type="button" matButton (click)="place()"><hb-icon name="lock" /> Place a hold</button>}
+        @if (mayManage) {
+          <button type="button" matButton (click)="place()"><hb-icon name="lock" /> Place a hold</button>
+        }
       </header>
       <hb-paged
         [list]="list"
