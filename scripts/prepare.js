@@ -132,16 +132,12 @@ function npmIsPacking() {
   return command === 'pack' || command === 'publish' || project !== root;
 }
 
-/**
- * For `npm install --global <git URL>`, npm installs its temporary clone globally too, as a link in the place where
- * the package is about to be unpacked. The package would be deleted with the clone.
- */
-function undoGlobalLink() {
-  const { npm_config_global_prefix: prefix = '', npm_package_name: name = '' } = process.env;
-  const place = path.join(prefix, 'lib', 'node_modules', name);
-  if (!root.includes('git-clone') || !fs.existsSync(place) || fs.realpathSync(place) !== root) return;
-  fs.unlinkSync(place);
-  fs.mkdirSync(place);
+/** npm installs its temporary clone globally too, over the package that it is unpacking, and would report success. */
+function refuseGlobalFromGit() {
+  if (process.env.npm_config_global === 'true' && path.basename(root).startsWith('git-clone'))
+    fail(
+      'npm cannot install this globally from git. Run "npm pack <git URL>", and install the file that it makes.',
+    );
 }
 
 /** Returns whether all was built. Only the console may fail without ending the process: logs must be taken regardless. */
@@ -165,8 +161,8 @@ function prepare({ withConsole = false } = {}) {
 
 function main(flags) {
   if (flags.includes('--if-packing')) {
+    refuseGlobalFromGit();
     if (!npmIsPacking()) return;
-    undoGlobalLink();
   }
   if (!prepare({ withConsole: flags.includes('--console') })) process.exitCode = 1;
 }
