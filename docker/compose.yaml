@@ -114,7 +114,7 @@ services:
   maintenance:
     <<: *app
     command: [maintenance]
-    volumes: ['archive:/archive', 'scratch:/data']
+    volumes: ['archive:/archive', 'maintenance-scratch:/data']
 
   api:
     <<: *app
@@ -123,7 +123,7 @@ services:
       <<: *servers
       HB_ADMIN_PASSWORD: ${HB_ADMIN_PASSWORD:?is missing from .env}
     ports: ['${CONSOLE_ADDRESS:-127.0.0.1:8080}:8080']
-    volumes: ['archive:/archive', 'exports:/exports']
+    volumes: ['archive:/archive', 'exports:/exports', 'api-scratch:/data']
 
 configs:
   redis:
@@ -141,7 +141,8 @@ volumes:
   redis:
   archive:
   exports:
-  scratch:
+  api-scratch:
+  maintenance-scratch:
   syslog-spool:
   radius-spool:
   flow-spool:

@@ -18,8 +18,6 @@ spec:
           resources:
             requests: { cpu: 100m, memory: 256Mi }
             limits: { memory: 2Gi }
-          volumeMounts: [{ name: scratch, mountPath: /data }]
-      volumes: [{ name: scratch, emptyDir: { sizeLimit: 20Gi } }]
 ---
 apiVersion: batch/v1
 kind: CronJob

@@ -10,3 +10,6 @@ spec:
           env:
             - { name: DATABASE_URL, valueFrom: { secretKeyRef: { name: hummingbird, key: DATABASE_URL } } }
             - { name: HB_SECRET_KEY, valueFrom: { secretKeyRef: { name: hummingbird, key: HB_SECRET_KEY } } }
+          # Maintenance sorts here. Nothing in it needs to last.
+          volumeMounts: [{ name: scratch, mountPath: /data }]
+      volumes: [{ name: scratch, emptyDir: { sizeLimit: 20Gi } }]

@@ -3,8 +3,6 @@ kind: Deployment
 metadata: { name: any }
 spec:
   template:
-    metadata:
-      annotations: { prometheus.io/scrape: 'true', prometheus.io/port: '9464' }
     spec:
       topologySpreadConstraints:
         - topologyKey: kubernetes.io/hostname
