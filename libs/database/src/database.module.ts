@@ -37,6 +37,7 @@ import { SearchDatabase } from './search-database';
 import { SessionWriter } from './sessions/session-writer';
 import { StaticAssignments } from './sessions/static-assignments';
 import { SiteSettingsStore } from './settings/site-settings-store';
+import { QuickReads } from './sql/quick-reads';
 import { MaintenanceRuns } from './storage/maintenance-runs';
 import { Volumes } from './storage/volumes';
 
@@ -65,6 +66,7 @@ const repositories = [
   MaintenanceRuns,
   NatRules,
   ReportSchedules,
+  QuickReads,
   Roles,
   SavedSearches,
   SearchDatabase,

@@ -1,6 +1,5 @@
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
-import { DataSource } from 'typeorm';
-import { forRepeatedReads, GivenAnswers, reading } from '#libs/database';
+import { forRepeatedReads, GivenAnswers, QuickReads } from '#libs/database';
 import type { Answer } from './answer';
 import { type Answered, LookUp, LookUpHandler } from './look-up';
 import type { LookupRequest } from './lookup-request';
@@ -18,15 +17,15 @@ export class LookUpMany extends Command<PromiseSettledResult<Answer>[]> {
 @CommandHandler(LookUpMany)
 export class LookUpManyHandler implements ICommandHandler<LookUpMany> {
   constructor(
-    private readonly database: DataSource,
+    private readonly quick: QuickReads,
     private readonly single: LookUpHandler,
     private readonly answers: GivenAnswers,
   ) {}
 
   async execute({ requests, askedBy }: LookUpMany): Promise<PromiseSettledResult<Answer>[]> {
     const begun = await Promise.all(requests.map((request) => this.single.begin(request).catch(() => null)));
-    const answered = await reading(this.database, async (manager) => {
-      const shared = await forRepeatedReads(manager);
+    const answered = await this.quick.read(async (manager) => {
+      const shared = forRepeatedReads(manager);
       const found: (Answered | null)[] = [];
       for (const finish of begun) found.push(finish && (await finish(shared).catch(() => null)));
       return found;

@@ -8,9 +8,10 @@ import {
   DeviceList,
   GivenAnswers,
   noteUnreadable,
-  reading,
+  QuickReads,
   setAsideCount,
   SiteSettingsStore,
+  together,
 } from '#libs/database';
 import {
   askedWindow,
@@ -56,6 +57,7 @@ export interface Answered {
 export class LookUpHandler implements ICommandHandler<LookUp> {
   constructor(
     private readonly database: DataSource,
+    private readonly quick: QuickReads,
     private readonly live: LiveRecords,
     private readonly backlog: Backlog,
     private readonly answers: GivenAnswers,
@@ -65,7 +67,7 @@ export class LookUpHandler implements ICommandHandler<LookUp> {
 
   /** The answer is stored before it is returned: one that could not be kept is not given. */
   async execute({ request, askedBy }: LookUp): Promise<Answer> {
-    const answered = await reading(this.database, await this.begin(request));
+    const answered = await this.quick.read(await this.begin(request));
     await this.answers.keep({ ...answered, id: answered.answer.id, askedBy });
     return answered.answer;
   }
@@ -92,19 +94,21 @@ export class LookUpHandler implements ICommandHandler<LookUp> {
           `or a smaller tolerance is needed: more than ${MOST_RECORDS} records match`,
         );
       }
+      const stamped = devices.clocks.stampedSpan(askedWindow(question));
+      const [gaps, clockFindings, setAside] = await together(
+        manager,
+        () => storageGaps(manager, stamped, unreadable, namesNobody(found)),
+        () => checkClocks(manager, devices, question, found),
+        async () => (namesNobody(found) ? (backlog?.failed ?? 0) + (await setAsideCount(manager)) : 0),
+      );
       const circumstances: Circumstances = {
         now: Date.now(),
         when,
         backlog,
         truncated,
-        storageGaps: await storageGaps(
-          manager,
-          devices.clocks.stampedSpan(askedWindow(question)),
-          unreadable,
-          namesNobody(found),
-        ),
-        ...(await checkClocks(manager, devices, question, found)),
-        setAside: namesNobody(found) ? (backlog?.failed ?? 0) + (await setAsideCount(manager)) : 0,
+        storageGaps: gaps,
+        ...clockFindings,
+        setAside,
       };
       const coverage = await checkCoverage(manager, {
         question,

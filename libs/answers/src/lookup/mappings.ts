@@ -6,6 +6,7 @@ import {
   portBlocksAt,
   recordsAt,
   rowsRelatedTo,
+  together,
   withSessionEnds,
 } from '#libs/database';
 import {
@@ -24,6 +25,8 @@ import {
   type Judgement,
   type Mapping,
   missedAllocation,
+  type NatRule,
+  type PortBlockEvent,
   type Question,
   reconcileConnections,
   ruleMappings,
@@ -45,20 +48,23 @@ export async function gatherMappings(
   const asked = askedWindow(question);
   // A logged end stands for the whole of its second.
   const window = { from: asked.from - SECOND, to: asked.to };
-  const reads: ConnectionRecord[][] = [];
-  for (const range of clocks.stampedRanges(window))
-    reads.push(await recordsAt(manager, question, range, MOST_RECORDS));
+  const stamped = clocks.stampedSpan(window);
+  const [blockEvents, rules, ...reads] = await together<
+    [PortBlockEvent[], NatRule[], ...ConnectionRecord[][]]
+  >(
+    manager,
+    () => portBlocksAt(manager, ip, port, stamped),
+    () => natRulesAt(manager, 'public', asked, ip),
+    ...clocks.stampedRanges(window).map((range) => () => recordsAt(manager, question, range, MOST_RECORDS)),
+  );
   const stored = reads.flat();
   const loose = [...live, ...stored].filter((record) => !isComplete(record) || isPairedByOrder(record));
   const halves = (await halvesJoining(manager, loose)).map(({ record }) => record);
   const related = await rowsRelatedTo(manager, [...loose, ...halves]);
   const connections = reconcileConnections([...live, ...stored, ...halves, ...related]).filter(hasPublicSide);
-  const stamped = clocks.stampedSpan(window);
-  const blocks = blockMappings(await portBlocksAt(manager, ip, port, stamped));
-  const rules = await natRulesAt(manager, 'public', asked, ip);
   const mappings = [
     ...connections.map(connectionMapping),
-    ...(await withSessionEnds(manager, blocks, stamped)),
+    ...(await withSessionEnds(manager, blockMappings(blockEvents), stamped)),
     ...rules.flatMap((rule) => ruleMappings(rule, question, asked)),
   ].flatMap((mapping) => clocks.mappings(mapping));
   return {

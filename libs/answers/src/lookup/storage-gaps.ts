@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { accountingWaiting, expiredDays, expiredKinds } from '#libs/database';
+import { accountingWaiting, expiredDays, expiredKinds, together } from '#libs/database';
 import { type TimeRange, yearOf } from '#libs/domain';
 
 export const STORAGE_GAP_CODES = ['archive-unreadable', 'expired', 'accounting-waiting'] as const;
@@ -20,7 +20,12 @@ export async function storageGaps(
     code: 'archive-unreadable',
     message: `${reason} Holders may be missing.`,
   }));
-  for (const day of await expiredDays(manager, window))
+  const [expired, waiting] = await together(
+    manager,
+    () => expiredDays(manager, window),
+    () => accountingWaiting(manager),
+  );
+  for (const day of expired)
     gaps.push({
       code: 'expired',
       message: `The records of ${day} have been deleted under retention, but for any that a legal hold keeps.`,
@@ -30,7 +35,6 @@ export async function storageGaps(
     for (const kind of await expiredKinds(manager, window))
       gaps.push({ code: 'expired', message: `Some ${kind} of this time have been deleted under retention.` });
   }
-  const waiting = await accountingWaiting(manager);
   if (waiting.from <= waiting.to && window.from <= yearOf(waiting.to).to) {
     const message =
       'Late accounting records wait for their year of sessions to be brought back, and may change this answer.';

@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, type Repository } from 'typeorm';
 import { managerOf } from '../sql/changing';
+import { QuickReads } from '../sql/quick-reads';
+import { credentialWith } from './credential';
 import { ApiKey } from './entities';
 import { hashOfToken, isWorthNoting, newToken } from './tokens';
 
@@ -11,7 +13,10 @@ export const isApiKey = (token: string): boolean => token.startsWith(KEY_MARK);
 
 @Injectable()
 export class ApiKeys {
-  constructor(private readonly database: DataSource) {}
+  constructor(
+    private readonly database: DataSource,
+    private readonly quick: QuickReads,
+  ) {}
 
   async create(
     userId: number,
@@ -31,10 +36,7 @@ export class ApiKeys {
 
   /** With its user and their roles as they are now. */
   async withToken(token: string): Promise<ApiKey | null> {
-    const [key] = await this.table.find({
-      where: { tokenHash: hashOfToken(token), user: { disabled: false } },
-      relations: { user: { roles: true } },
-    });
+    const key = await credentialWith(await this.quick.manager(), ApiKey, token);
     if (!key || (key.expiresAt !== null && key.expiresAt <= new Date())) return null;
     if (isWorthNoting(key.lastUsedAt)) await this.table.update(key.id, { lastUsedAt: new Date() });
     return key;

@@ -3,6 +3,8 @@ import { DataSource, type FindOptionsWhere, LessThan, MoreThan, Not, type Reposi
 import { HOUR, MINUTE } from '#libs/domain';
 import { SiteSettingsStore } from '../settings/site-settings-store';
 import { managerOf } from '../sql/changing';
+import { QuickReads } from '../sql/quick-reads';
+import { credentialWith } from './credential';
 import { SignIn, User } from './entities';
 import { hashOfToken, isWorthNoting, newToken } from './tokens';
 
@@ -14,6 +16,7 @@ export class SignIns {
   constructor(
     private readonly database: DataSource,
     private readonly settings: SiteSettingsStore,
+    private readonly quick: QuickReads,
   ) {}
 
   async begin(
@@ -42,11 +45,14 @@ export class SignIns {
 
   /** With its user and their roles as they are now. */
   async withToken(token: string): Promise<SignIn | null> {
-    const [signIn] = await this.table.find({
-      where: { ...(await this.alive()), tokenHash: hashOfToken(token), user: { disabled: false } },
-      relations: { user: { roles: true } },
-    });
-    return signIn ?? null;
+    const { createdAt, lastUsedAt } = await this.earliest();
+    const signIn = await credentialWith(await this.quick.manager(), SignIn, token);
+    const isAlive =
+      signIn &&
+      signIn.expiresAt > new Date() &&
+      signIn.createdAt > createdAt &&
+      signIn.lastUsedAt > lastUsedAt;
+    return isAlive ? signIn : null;
   }
 
   async noteUse({ id, lastUsedAt }: SignIn): Promise<void> {

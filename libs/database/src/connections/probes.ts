@@ -1,7 +1,9 @@
 import type { EntityManager } from 'typeorm';
 import { addressWithin } from '#libs/archive';
-import { type ConnectionRecord, groupBy, spanning, type TimeRange } from '#libs/domain';
-import { type Columns, type Parameters, run } from '../sql/parameters';
+import { type ConnectionRecord, DAY, groupBy, spanning, type TimeRange } from '#libs/domain';
+import { type Columns, type Parameters, run, sqlTime } from '../sql/parameters';
+import { together } from '../sql/together';
+import { periodsAway } from '../storage/away';
 import { engineTable } from '../storage/engine-table';
 import { ARCHIVED_ROW, filesFor, readConnections } from './archived-rows';
 import {
@@ -33,10 +35,12 @@ const PROBE_COLUMNS: Columns<Probe> = {
 export const AT_PORT =
   'c.public_ip = probe.ip AND c.public_port BETWEEN probe.first_port AND probe.last_port';
 
-/** Constant bounds let the planner leave out other partitions, rather than lock and plan them all. */
+/** The days are written out, so that a plan that is kept leaves out other partitions too, rather than lock them all. */
 export function boundsOf(p: Parameters, ranges: readonly TimeRange[]): string {
   const { from, to } = spanning(ranges);
-  return `c.ended BETWEEN ${p.time(from)} AND ${p.time(to + SPAN)}`;
+  const midnight = (day: number): string => `timestamptz '${sqlTime(Math.floor(day) * DAY)}'`;
+  return `c.ended BETWEEN ${p.time(from)} AND ${p.time(to + SPAN)}
+    AND c.ended >= ${midnight(from / DAY)} AND c.ended < ${midnight((to + SPAN) / DAY + 1)}`;
 }
 
 const OVERLAPS = `c.ended BETWEEN probe.earliest AND probe.latest + ${interval(SPAN)} AND c.started <= probe.latest`;
@@ -65,6 +69,8 @@ export interface Sought {
 
 type ProbedRow = ConnectionRow & { probe: number };
 
+const endsOf = ({ from, to }: Probe): TimeRange => ({ from, to: to + SPAN });
+
 /** The archive's part of `overlapping`. Long rows keep their copy in PostgreSQL, so it too reads only a span ahead. */
 async function probeArchive<Row extends Probe & { index: number }>(
   manager: EntityManager,
@@ -73,7 +79,6 @@ async function probeArchive<Row extends Probe & { index: number }>(
   { condition, limit }: Sought,
   stored: readonly ProbedRow[],
 ): Promise<ProbedRow[]> {
-  const endsOf = ({ from, to }: Probe): TimeRange => ({ from, to: to + SPAN });
   const unsatisfied = (among: readonly Row[], found: readonly ProbedRow[]): Row[] => {
     const byProbe = groupBy(found, ({ probe }) => probe);
     return among.filter(({ index }) => (byProbe.get(index)?.length ?? 0) < (limit ?? Infinity));
@@ -115,13 +120,17 @@ export async function probing<Row extends Probe>(
     probe: ['integer', (probe) => probe.index],
   };
   const limit = `LIMIT ${sought.limit ?? 'ALL'}`;
-  const stored = await run<ProbedRow>(
-    manager,
-    (p) => `SELECT c.*, probe.probe FROM ${p.table('probe', columns, probes)}, LATERAL (
+  const query = (
+    p: Parameters,
+  ): string => `SELECT c.*, probe.probe FROM ${p.table('probe', columns, probes)}, LATERAL (
       (${overlapping(boundsOf(p, probes), sought.condition)} ${limit})
       ${sought.halves === undefined ? '' : `UNION ALL (${sought.halves} ${limit})`}
-    ) c`,
+    ) c`;
+  const [stored, away] = await together(
+    manager,
+    () => run<ProbedRow>(manager, query),
+    () => periodsAway(manager, 'connections', spanning(probes.map(endsOf))),
   );
-  const archived = await probeArchive(manager, probes, columns, sought, stored);
+  const archived = away.length > 0 ? await probeArchive(manager, probes, columns, sought, stored) : [];
   return [...stored, ...archived].map(toRecord);
 }

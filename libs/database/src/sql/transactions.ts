@@ -34,6 +34,10 @@ export async function lock(
   ]);
 }
 
+/** The same lock as a condition, which is always true, for a statement that is a transaction by itself. */
+export const holdingLock = (name: keyof typeof LOCKS): string =>
+  `(SELECT pg_advisory_xact_lock(${LOCKS[name]}, 0)) IS NOT NULL`;
+
 export const SCHEMA_LOCK = [LOCKS.schema, 1];
 export const MAINTENANCE_LOCK = [LOCKS.maintenance, 0];
 
@@ -60,16 +64,17 @@ export const QUERY_CANCELLED = '57014';
  * One snapshot, so that a half being joined is seen either as a half or in its row. The gate comes before the
  * snapshot, so that a day being archived is seen either in its partition or in its files.
  */
+export const snapshotSettings = (seconds: number): string =>
+  `SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; ${PROBING}; SET LOCAL statement_timeout = '${seconds}s';
+   LOCK TABLE reader_gate IN ACCESS SHARE MODE`;
+
 export function reading<Result>(
   database: DataSource,
   work: (manager: EntityManager) => Promise<Result>,
   { signal, seconds = READ_TIMEOUT_SECONDS }: { signal?: AbortSignal; seconds?: number } = {},
 ): Promise<Result> {
   return database.transaction(async (manager) => {
-    await manager.query(
-      `SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; ${PROBING}; SET LOCAL statement_timeout = '${seconds}s';
-       LOCK TABLE reader_gate IN ACCESS SHARE MODE`,
-    );
+    await manager.query(snapshotSettings(seconds));
     return signal ? abortable(manager, signal, work) : work(manager);
   });
 }
