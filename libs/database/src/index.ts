@@ -35,7 +35,7 @@ export * from './connections/destination-policy';
 export * from './connections/find-connections';
 export * from './connections/move-rows';
 export * from './connections/port-blocks';
-export { recordsOfQuarters } from './connections/records-by-end';
+export { recordsOfQuarters, tallyOfQuarters } from './connections/records-by-end';
 export * from './connections/related-records';
 export { begunIn } from './connections/search-archive';
 export * from './connections/search-connections';

@@ -16,6 +16,7 @@ import {
   OUTLIVES_SESSION,
   noteUnreadable,
   recordsOfQuarters,
+  tallyOfQuarters,
   type Traffic,
   type TrafficScope,
 } from '#libs/database';
@@ -112,16 +113,18 @@ export class SubscriberTraffic {
     };
     const cutsQuarters = boundaries.some((at) => at % QUARTER !== 0);
     if (!cutsQuarters) for (const { at, connections, bytes } of this.whole) add(at, connections, bytes);
-    for (const record of await this.records(cutsQuarters)) add(lastSeen(record), 1, record.bytes ?? 0);
+    for (const record of (await this.read(cutsQuarters)).records) add(lastSeen(record), 1, record.bytes ?? 0);
     return series;
   }
 
-  async tallies(topic: Exclude<Topic, 'subscriber'>): Promise<{ at: number; entries: Entry[] }[]> {
+  async tallies(topic: Exclude<Topic, 'subscriber'>, longestSpan?: number): Promise<{ at: number; entries: Entry[] }[]> {
+    const { records, entries } = await this.read(true, topic === 'pool' || longestSpan ? undefined : topic);
     const tallies = new ConnectionTallies();
-    for (const record of await this.records(true)) tallies.add(record);
-    return tallies.quarters
+    for (const record of records) tallies.add(record);
+    const parts = tallies.quarters
       .filter(({ at }) => at >= this.period.from)
       .map((quarter) => ({ at: quarter.at, entries: quarter[topic].entries }));
+    return entries.length > 0 ? [{ at: this.period.from, entries }, ...parts] : parts;
   }
 
   private isOwn(holding: Holding | undefined): boolean {
@@ -142,8 +145,11 @@ export class SubscriberTraffic {
     (isWhole ? this.whole : this.shared).push(quarter);
   }
 
-  /** The latest first, as far as the limit and the days within reach go. What cannot be read counts as left out. */
-  private async records(ofWholeToo: boolean): Promise<ConnectionRecord[]> {
+  /**
+   * The latest first, as far as the limit and the days within reach go. What cannot be read counts as left out.
+   * With a topic, rows that need no naming come as its entries, where they can.
+   */
+  private async read(ofWholeToo: boolean, topic?: 'destination' | 'service'): Promise<{ records: ConnectionRecord[]; entries: Entry[] }> {
     const quarters = ofWholeToo ? [...this.whole, ...this.shared] : this.shared;
     noteUnreadable(this.manager);
     const days = new Set(await daysWithinReach(this.manager, this.period));
@@ -155,8 +161,13 @@ export class SubscriberTraffic {
       room -= quarter.connections;
     }
     const whole = new Set(this.whole);
-    let unread = sumOf(quarters, ({ connections }) => connections);
-    const own = (await recordsOfQuarters(this.manager, [...wanted.values()], MOST_ROWS_READ)).filter(
+    const tallied = topic ? [...wanted.values()].filter((quarter) => whole.has(quarter)) : [];
+    const found = await recordsOfQuarters(this.manager, [...wanted.values()], MOST_ROWS_READ, new Set(tallied));
+    const { entries, rows } = topic
+      ? await tallyOfQuarters(this.manager, topic, tallied, MOST_ROWS_READ - found.length)
+      : { entries: [], rows: 0 };
+    let unread = sumOf(quarters, ({ connections }) => connections) - rows;
+    const records = found.filter(
       (record) => {
         const quarter = wanted.get(keyOf(record, floorTo(lastSeen(record), QUARTER)));
         if (!quarter) return false;
@@ -166,6 +177,6 @@ export class SubscriberTraffic {
       },
     );
     this.leftOut = Math.max(0, unread);
-    return own;
+    return { records, entries };
   }
 }

@@ -1,6 +1,6 @@
 import type { EntityManager } from 'typeorm';
-import { type ConnectionRecord, DAY, floorTo, groupBy, MINUTE, QUARTER, uniqueBy } from '#libs/domain';
-import { type Columns, run, sqlTime } from '../sql/parameters';
+import { type ConnectionRecord, DAY, type Entry, floorTo, groupBy, kindLetter, MINUTE, QUARTER, type QuarterOf, uniqueBy } from '#libs/domain';
+import { type Columns, type Parameters, run, sqlTime } from '../sql/parameters';
 import { archivedAtPrivate } from './archived-rows';
 import {
   type ConnectionRow,
@@ -33,57 +33,93 @@ export async function* recordsOfSlice(
 }
 
 /** A quarter of an hour of one private address, with a bit for each minute in which a record ended. */
-interface Wanted {
+interface Wanted extends QuarterOf {
   privateIp: string;
-  at: number;
   minutes: number;
 }
 
-const COLUMNS: Columns<Omit<Wanted, 'minutes'>> = {
+const COLUMNS: Columns<Wanted> = {
   address: ['inet', (wanted) => wanted.privateIp],
-  slice: ['timestamptz', (wanted) => wanted.at],
+  quarter: ['timestamptz', (wanted) => wanted.at],
+  minutes: ['integer', (wanted) => wanted.minutes],
+  device_id: ['integer', (wanted) => wanted.deviceId],
+  kind: ['"char"', kindLetter],
 };
 
-const keyOf = ({ privateIp, at }: Omit<Wanted, 'minutes'>): string => `${privateIp} ${at}`;
+const IS_WANTED = 'c.private_ip = address AND c.device_id = wanted.device_id AND c.kind = wanted.kind';
+const MINUTES = Array.from({ length: QUARTER / MINUTE }, (_, minute) => minute);
 
-/** The rows and halves of those quarters, from every device; at most `limit`, and later days first. */
+/** A query a day for the rows in PostgreSQL, so that each is planned for one partition. Later days first. */
+const rowsByDay = (quarters: readonly Wanted[]): ((p: Parameters) => string)[] =>
+  [...groupBy(quarters.toSorted((a, b) => b.at - a.at), ({ at }) => floorTo(at, DAY))].map(
+    ([day, wanted]) =>
+      (p) => `SELECT c.* FROM ${p.table('wanted', COLUMNS, wanted)}, LATERAL (
+          SELECT quarter + minute * ${interval(MINUTE)} AS slice FROM generate_series(0, ${MINUTES.length - 1}) minute
+          WHERE minutes & (1 << minute) <> 0 OFFSET 0
+        ) slices, LATERAL (
+          SELECT ${ROW} FROM connections c
+          WHERE ${endedIn(PRIVATE_SLICE, 'slice')} AND ${IS_WANTED}
+            AND c.ended >= ${p.time(day)} AND c.ended < ${p.time(day + DAY)} OFFSET 0
+        ) c`,
+  );
+
+/**
+ * The rows and halves of those quarters; at most `limit`, and later days first. The archive also gives those of
+ * other devices. Of the quarters in `tallied`, what `tallyOfQuarters` counts is left out.
+ */
 export async function recordsOfQuarters(
   manager: EntityManager,
   quarters: readonly Wanted[],
   limit: number,
+  tallied: ReadonlySet<Wanted> = new Set(),
 ): Promise<ConnectionRecord[]> {
   if (quarters.length === 0) return [];
   let rows = await run<ConnectionRow>(
     manager,
-    (p) => `SELECT c.* FROM ${p.table('wanted', COLUMNS, uniqueBy(quarters, keyOf))}, LATERAL (
+    (p) => `SELECT c.* FROM ${p.table('wanted', COLUMNS, quarters)}, LATERAL (
       SELECT ${ROW} FROM connection_halves c
-      WHERE c.private_ip = address AND c.seen >= slice AND c.seen < slice + ${interval(QUARTER)} OFFSET 0
+      WHERE ${IS_WANTED} AND c.seen >= quarter AND c.seen < quarter + ${interval(QUARTER)} OFFSET 0
     ) c LIMIT ${limit}`,
   );
-  const minutes = quarters.flatMap(({ privateIp, at, minutes }) =>
-    Array.from({ length: QUARTER / MINUTE }, (_, minute) => minute)
-      .filter((minute) => minutes & (1 << minute))
-      .map((minute) => ({ privateIp, at: at + minute * MINUTE })),
+  for (const query of rowsByDay(quarters.filter((quarter) => !tallied.has(quarter))))
+    rows = rows.concat(await run<ConnectionRow>(manager, (p) => `${query(p)} LIMIT ${limit - rows.length}`));
+  const probes = quarters.flatMap(({ privateIp: ip, at, minutes }) =>
+    MINUTES.filter((minute) => minutes & (1 << minute)).map((minute) => ({
+      ip,
+      from: at + minute * MINUTE,
+      to: at + (minute + 1) * MINUTE - 1,
+    })),
   );
-  const days = groupBy(
-    uniqueBy(minutes, keyOf).sort((a, b) => b.at - a.at),
-    ({ at }) => floorTo(at, DAY),
-  );
-  // A statement a day, so that each is planned for one partition.
-  for (const [day, wanted] of days) {
-    rows = rows.concat(
-      await run<ConnectionRow>(
-        manager,
-        (p) => `SELECT c.* FROM ${p.table('wanted', COLUMNS, wanted)}, LATERAL (
-          SELECT ${ROW} FROM connections c
-          WHERE ${endedIn(PRIVATE_SLICE, 'slice')} AND c.private_ip = address
-            AND c.ended >= ${p.time(day)} AND c.ended < ${p.time(day + DAY)} OFFSET 0
-        ) c LIMIT ${limit - rows.length}`,
-      ),
+  const archived = await archivedAtPrivate(manager, uniqueBy(probes, ({ ip, from }) => `${ip} ${from}`), limit - rows.length);
+  return [...rows.map(toRecord), ...archived];
+}
+
+/** The first part of a topic's key, as `ConnectionTallies` writes it. The port follows. */
+const KEYS = { destination: ['destination_ip', 'host(destination_ip)'], service: ['protocol', 'protocol'] };
+
+/** Adds up at most `limit` of the quarters' rows in PostgreSQL, which is several times quicker than reading them. */
+export async function tallyOfQuarters(
+  manager: EntityManager,
+  topic: keyof typeof KEYS,
+  quarters: readonly Wanted[],
+  limit: number,
+): Promise<{ entries: Entry[]; rows: number }> {
+  const [column, text] = KEYS[topic];
+  const days: Entry[][] = [];
+  let rows = 0;
+  for (const query of rowsByDay(quarters)) {
+    const [day] = await run<{ entries: Entry[] | null; rows: number | null }>(
+      manager,
+      (p) => `SELECT json_agg(json_build_array(key, connections, bytes)) FILTER (WHERE key IS NOT NULL) AS entries,
+          sum(connections)::integer AS rows
+        FROM (
+          SELECT ${text} || ' ' || coalesce(destination_port::text, '') AS key, count(*) AS connections,
+            coalesce(sum(bytes), 0) AS bytes
+          FROM (${query(p)} LIMIT ${limit - rows}) c GROUP BY ${column}, destination_port
+        ) keys`,
     );
+    days.push(day?.entries ?? []);
+    rows += day?.rows ?? 0;
   }
-  const probes = [...days.values()]
-    .flat()
-    .map(({ privateIp, at }) => ({ ip: privateIp, from: at, to: at + MINUTE - 1 }));
-  return [...rows.map(toRecord), ...(await archivedAtPrivate(manager, probes, limit - rows.length))];
+  return { entries: days.flat(), rows };
 }
