@@ -9,6 +9,7 @@ import { flowsCommand } from './flows';
 import { measureImport } from './import';
 import { ingestCommand } from './ingest';
 import { measureParsers } from './parsers';
+import { radiusCommand } from './radius';
 import { measureReading } from './reading';
 import { scaleCommand } from './scale';
 import { memoryCommands } from './soak';
@@ -69,6 +70,7 @@ bench
   .action(archiving);
 bench.addCommand(bulkCommand());
 bench.addCommand(flowsCommand());
+bench.addCommand(radiusCommand());
 bench
   .command('parsers')
   .description('lines a second through each NAT log parser, on one core')

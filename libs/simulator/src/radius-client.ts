@@ -50,7 +50,7 @@ export const accountingPacket = (
 export class RadiusClient {
   private readonly socket: dgram.Socket;
   private readonly freeIds = Array.from({ length: 256 }, (_, id) => id);
-  private readonly waiting = new Map<number, { request: Buffer; timer: NodeJS.Timeout }>();
+  private readonly waiting = new Map<number, { request: Buffer; timer: NodeJS.Timeout; done: () => void }>();
   private readonly progress = new EventEmitter();
   private failure?: Error;
 
@@ -72,7 +72,18 @@ export class RadiusClient {
     await this.until(() => this.freeIds.length > 0);
     const identifier = this.freeIds.shift() ?? 0;
     const now = Math.floor(Date.now() / SECOND);
-    this.transmit(identifier, accountingPacket(record, identifier, this.secret, now), TRIES);
+    this.transmit(accountingPacket(record, identifier, this.secret, now), TRIES, () => {
+      this.freeIds.push(identifier);
+      this.progress.emit('change');
+    });
+  }
+
+  /** In place of `send`, for packets made beforehand: one for each identifier at a time. Resolves with the answer. */
+  ask(request: Buffer): Promise<void> {
+    return new Promise((resolve, reject) => {
+      if (this.failure) return reject(this.failure);
+      this.transmit(request, TRIES, () => (this.failure ? reject(this.failure) : resolve()));
+    });
   }
 
   answered(): Promise<void> {
@@ -89,7 +100,7 @@ export class RadiusClient {
     if (this.failure) throw this.failure;
   }
 
-  private transmit(id: number, request: Buffer, tries: number): void {
+  private transmit(request: Buffer, tries: number, done: () => void): void {
     if (tries === 0) {
       const where = hostAndPort(this.host, this.port);
       return this.fail(
@@ -97,9 +108,10 @@ export class RadiusClient {
       );
     }
     this.socket.send(request, this.port, this.host);
-    this.waiting.set(id, {
+    this.waiting.set(request.readUInt8(1), {
       request,
-      timer: setTimeout(() => this.transmit(id, request, tries - 1), RETRY_AFTER),
+ done,
+      timer: setTimeout(() => this.transmit(request, tries - 1, done), RETRY_AFTER),
     });
   }
 
@@ -109,12 +121,12 @@ export class RadiusClient {
     if (!sent || !radius.verify_response({ request: sent.request, response, secret: this.secret })) return;
     clearTimeout(sent.timer);
     this.waiting.delete(id);
-    this.freeIds.push(id);
-    this.progress.emit('change');
+    sent.done();
   }
 
   private fail(error: Error): void {
     this.failure = error;
+    for (const { done } of this.waiting.values()) done();
     this.progress.emit('change');
   }
 }
