@@ -1,13 +1,13 @@
 // Framing and authenticators. The `radius` package checks neither properly: it accepts attributes that
 // overrun the packet, compares authenticators as UTF-8 text, refuses padding, and checks an accounting
-// Message-Authenticator the Access-Request way.
-import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
-import radius from 'radius';
+// Message-Authenticator the Access-Request way. It is also slow to encode a response.
+import { createHmac, hash, timingSafeEqual } from 'node:crypto';
 
 export const HEADER_BYTES = 20;
 export const MAX_PACKET_BYTES = 4096;
 export const Code = { AccountingRequest: 4, StatusServer: 12 } as const;
 
+const ACCOUNTING_RESPONSE = 5;
 const MESSAGE_AUTHENTICATOR = 80;
 const PROXY_STATE = 33;
 export const VENDOR_SPECIFIC = 26;
@@ -59,6 +59,9 @@ export function framePacket(datagram: Buffer): Packet | FramingFault {
 
 const authenticatorOf = ({ bytes }: Packet): Buffer => bytes.subarray(4, HEADER_BYTES);
 
+const authenticatorFor = (bytes: Buffer, secret: string): Buffer =>
+  hash('md5', Buffer.concat([bytes, Buffer.from(secret)]), 'buffer');
+
 const signatureOf = ({ attributes }: Packet): Buffer | undefined =>
   attributes.find(({ type }) => type === MESSAGE_AUTHENTICATOR)?.value;
 
@@ -79,10 +82,7 @@ function signatureHolds(packet: Packet, signed: Buffer, secret: string): boolean
 export function isAuthentic(packet: Packet, secret: string): boolean {
   const copy = Buffer.from(packet.bytes);
   if (packet.code === Code.StatusServer) return signatureHolds(packet, copy, secret);
-  const expected = createHash('md5')
-    .update(copy.fill(0, 4, HEADER_BYTES))
-    .update(secret)
-    .digest();
+  const expected = authenticatorFor(copy.fill(0, 4, HEADER_BYTES), secret);
   if (!timingSafeEqual(expected, authenticatorOf(packet))) return false;
   return signatureOf(packet) === undefined || signatureHolds(packet, copy, secret);
 }
@@ -92,17 +92,19 @@ export function isAuthentic(packet: Packet, secret: string): boolean {
  * Message-Authenticator: for accounting no RFC defines it, and FreeRADIUS refuses the usual computation.
  */
 export function responseTo(packet: Packet, secret: string): Buffer {
-  const request = {
-    code: 'Accounting-Request',
-    identifier: packet.bytes.readUInt8(1),
-    length: packet.bytes.length,
-    authenticator: authenticatorOf(packet),
-    attributes: packet.code === Code.StatusServer ? { 'Message-Authenticator': signatureOf(packet) } : {},
-    raw_attributes: packet.attributes
-      .filter(({ type }) => type === PROXY_STATE)
-      .map(({ type, value }) => [type, value]),
-  };
-  return radius.encode_response({ packet: request, code: 'Accounting-Response', secret });
+  const echoed = packet.attributes.filter(({ type }) => type === PROXY_STATE);
+  const isSigned = packet.code === Code.StatusServer;
+  const attributes = isSigned ? [...echoed, { type: MESSAGE_AUTHENTICATOR, value: Buffer.alloc(16) }] : echoed;
+  // It is signed with the request's authenticator in place of its own.
+  const response = Buffer.concat([
+    packet.bytes.subarray(0, HEADER_BYTES),
+    ...attributes.flatMap(({ type, value }) => [Buffer.of(type, value.length + 2), value]),
+  ]);
+  response.writeUInt8(ACCOUNTING_RESPONSE, 0);
+  response.writeUInt16BE(response.length, 2);
+  if (isSigned) response.set(createHmac('md5', secret).update(response).digest(), response.length - 16);
+  response.set(authenticatorFor(response, secret), 4);
+  return response;
 }
 
 /** Equal for a request and its byte-identical retransmission. */

@@ -10,7 +10,7 @@ import type { AppMonitor } from './app-monitor';
 const SIGNAL_SPREAD = 250;
 
 /** They hold whole batches while they work, which a small young generation would copy again and again. */
-const BULK_APPS: AppName[] = ['correlator', 'syslog-consumer'];
+const BULK_APPS: AppName[] = ['correlator', 'syslog-consumer', 'radius-consumer'];
 const ROOMY_YOUNG_HEAP = ['--min-semi-space-size=32', '--max-semi-space-size=32'];
 
 /** Their work waits safely, and a datagram that an agent is too late for is lost. */

@@ -52,12 +52,16 @@ const INTERVAL_COLUMNS: Columns<Holding> = {
   username: ['text', (holding) => holding.username],
 };
 
-const intervalsText = (session: StoredSession | undefined): string =>
+const COMPARED = Object.values(INTERVAL_COLUMNS).filter(([type]) => type !== 'tstzrange');
+
+/** Equal for sessions whose rows in address_intervals are equal. It spares writing their times out. */
+const intervalsText = (session: StoredSession): string =>
   JSON.stringify(
-    session &&
-      holdingsOf(session).map((holding) =>
-        Object.values(INTERVAL_COLUMNS).map(([, value]) => value(holding)),
-      ),
+    holdingsOf(session).map((holding) => [
+      holding.possibleFrom,
+      holding.until,
+      ...COMPARED.map(([, value]) => value(holding)),
+    ]),
   );
 
 @Injectable()
@@ -160,15 +164,19 @@ async function replace(manager: EntityManager, before: StoredSession[], after: S
   const upsert = `ON CONFLICT (ref, ended) DO UPDATE SET ${updates.map((name) => `${name} = excluded.${name}`).join(', ')}`;
   await insert(manager, 'sessions', SESSION_COLUMNS, changed, upsert);
 
-  const differs = (ref: string): boolean =>
-    intervalsText(replaced.get(ref)) !== intervalsText(replacements.get(ref));
-  const outdated = [...replaced.keys()].filter(differs);
+  const same = new Set(
+    changed.filter((session) => {
+      const earlier = replaced.get(session.ref);
+      return earlier && intervalsText(earlier) === intervalsText(session);
+    }).map(({ ref }) => ref),
+  );
+  const outdated = [...replaced.keys()].filter((ref) => !same.has(ref));
   if (outdated.length > 0)
     await manager.query('DELETE FROM address_intervals WHERE session_ref = ANY($1)', [outdated]);
   await insert(
     manager,
     'address_intervals',
     INTERVAL_COLUMNS,
-    changed.filter(({ ref }) => differs(ref)).flatMap(holdingsOf),
+    changed.filter(({ ref }) => !same.has(ref)).flatMap(holdingsOf),
   );
 }

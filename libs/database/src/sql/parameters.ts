@@ -1,9 +1,23 @@
+import { LRUCache } from 'lru-cache';
 import type { EntityManager } from 'typeorm';
-import type { TimeRange } from '#libs/domain';
+import { DAY, HOUR, MINUTE, SECOND, type TimeRange } from '#libs/domain';
+
+/** A batch's times fall on few days, and writing the date is the slow part. */
+const dates = new LRUCache<number, string>({
+  max: 1000,
+  memoMethod: (day) => new Date(day * DAY).toISOString().slice(0, -'00:00:00.000Z'.length),
+});
+
+const digits = (value: number, length: number): string => String(Math.floor(value)).padStart(length, '0');
 
 /** An instant as PostgreSQL reads it. */
-export const sqlTime = (at: number | null): string | null =>
-  at === null ? null : Number.isFinite(at) ? new Date(at).toISOString() : at > 0 ? 'infinity' : '-infinity';
+export function sqlTime(at: number | null): string | null {
+  if (at === null) return null;
+  if (!Number.isFinite(at)) return at > 0 ? 'infinity' : '-infinity';
+  const day = Math.floor(Math.trunc(at) / DAY);
+  const time = Math.trunc(at) - day * DAY;
+  return `${dates.memo(day)}${digits(time / HOUR, 2)}:${digits((time % HOUR) / MINUTE, 2)}:${digits((time % MINUTE) / SECOND, 2)}.${digits(time % SECOND, 3)}Z`;
+}
 
 export const sqlRange = ({ from, to }: TimeRange): string => `[${sqlTime(from)},${sqlTime(to)}]`;
 

@@ -18,9 +18,14 @@ export interface Holding extends Omit<AddressSpan, 'left'> {
 /** A child session repeats its parent's address, so it holds nothing itself and its Stop frees nothing. */
 export function holdingsOf(session: StoredSession): Holding[] {
   if (session.child) return [];
-  return session.addresses.map(({ left, ...span }) => ({
-    ...span,
-    username: span.username ?? session.details.username ?? null,
+  // Field by field: this runs for every accounting record, and a rest pattern is many times slower.
+  return session.addresses.map(({ slot, network, from, possibleFrom, shown, username, left }) => ({
+    slot,
+    network,
+    from,
+    possibleFrom,
+    shown,
+    username: username ?? session.details.username ?? null,
     session,
     confirmed: left?.confirmed ?? session.lastSeen,
     until: left?.by ?? session.ended ?? Infinity,
