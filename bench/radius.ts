@@ -44,7 +44,12 @@ function makePackets(count: number, secret: string): Buffer[] {
 type Ask = (index: number) => Promise<void>;
 
 /** Packets that share a socket and an identifier are a lane, and wait for each other. */
-async function inLanes(from: number, to: number, each: (index: number) => Promise<unknown>, stop?: AbortSignal): Promise<void> {
+async function inLanes(
+  from: number,
+  to: number,
+  each: (index: number) => Promise<unknown>,
+  stop?: AbortSignal,
+): Promise<void> {
   const lane = async (_: unknown, first: number): Promise<void> => {
     for (let index = from + first; index < to && !stop?.aborted; index += LANES) await each(index);
   };
@@ -52,7 +57,13 @@ async function inLanes(from: number, to: number, each: (index: number) => Promis
 }
 
 /** Milliseconds for each request, until the flood is stored or the packets run out. */
-async function duringFlood(instance: RunningInstance, traffic: Traffic, from: number, to: number, ask: Ask): Promise<number[]> {
+async function duringFlood(
+  instance: RunningInstance,
+  traffic: Traffic,
+  from: number,
+  to: number,
+  ask: Ask,
+): Promise<number[]> {
   const over = new AbortController();
   const times: number[] = [];
   const began = performance.now();
@@ -63,7 +74,9 @@ async function duringFlood(instance: RunningInstance, traffic: Traffic, from: nu
     await ask(index);
     times.push(performance.now() - due);
   };
-  const stored = flood(instance.target().syslogPort, traffic).then(() => instance.settled(traffic.events, 600));
+  const stored = flood(instance.target().syslogPort, traffic).then(() =>
+    instance.settled(traffic.events, 600),
+  );
   await Promise.all([stored.finally(() => over.abort()), inLanes(from, to, timed, over.signal)]);
   return times;
 }

@@ -87,7 +87,6 @@ export * from './sql/quick-reads';
 export * from './sql/repeated-reads';
 export { QUERY_CANCELLED, READ_TIMEOUT_SECONDS, reading, writing } from './sql/transactions';
 export * from './sql/together';
-export { READ_TIMEOUT_SECONDS, reading, writing } from './sql/transactions';
 export * from './storage/archive-files';
 export { noteUnreadable } from './storage/away';
 export * from './storage/copy';

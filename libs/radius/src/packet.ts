@@ -94,7 +94,9 @@ export function isAuthentic(packet: Packet, secret: string): boolean {
 export function responseTo(packet: Packet, secret: string): Buffer {
   const echoed = packet.attributes.filter(({ type }) => type === PROXY_STATE);
   const isSigned = packet.code === Code.StatusServer;
-  const attributes = isSigned ? [...echoed, { type: MESSAGE_AUTHENTICATOR, value: Buffer.alloc(16) }] : echoed;
+  const attributes = isSigned
+    ? [...echoed, { type: MESSAGE_AUTHENTICATOR, value: Buffer.alloc(16) }]
+    : echoed;
   // It is signed with the request's authenticator in place of its own.
   const response = Buffer.concat([
     packet.bytes.subarray(0, HEADER_BYTES),

@@ -110,7 +110,7 @@ export class RadiusClient {
     this.socket.send(request, this.port, this.host);
     this.waiting.set(request.readUInt8(1), {
       request,
- done,
+      done,
       timer: setTimeout(() => this.transmit(request, tries - 1, done), RETRY_AFTER),
     });
   }

@@ -117,7 +117,10 @@ export class SubscriberTraffic {
     return series;
   }
 
-  async tallies(topic: Exclude<Topic, 'subscriber'>, longestSpan?: number): Promise<{ at: number; entries: Entry[] }[]> {
+  async tallies(
+    topic: Exclude<Topic, 'subscriber'>,
+    longestSpan?: number,
+  ): Promise<{ at: number; entries: Entry[] }[]> {
     const { records, entries } = await this.read(true, topic === 'pool' || longestSpan ? undefined : topic);
     const tallies = new ConnectionTallies();
     for (const record of records) tallies.add(record);
@@ -149,7 +152,10 @@ export class SubscriberTraffic {
    * The latest first, as far as the limit and the days within reach go. What cannot be read counts as left out.
    * With a topic, rows that need no naming come as its entries, where they can.
    */
-  private async read(ofWholeToo: boolean, topic?: 'destination' | 'service'): Promise<{ records: ConnectionRecord[]; entries: Entry[] }> {
+  private async read(
+    ofWholeToo: boolean,
+    topic?: 'destination' | 'service',
+  ): Promise<{ records: ConnectionRecord[]; entries: Entry[] }> {
     const quarters = ofWholeToo ? [...this.whole, ...this.shared] : this.shared;
     noteUnreadable(this.manager);
     const days = new Set(await daysWithinReach(this.manager, this.period));
@@ -162,20 +168,23 @@ export class SubscriberTraffic {
     }
     const whole = new Set(this.whole);
     const tallied = topic ? [...wanted.values()].filter((quarter) => whole.has(quarter)) : [];
-    const found = await recordsOfQuarters(this.manager, [...wanted.values()], MOST_ROWS_READ, new Set(tallied));
+    const found = await recordsOfQuarters(
+      this.manager,
+      [...wanted.values()],
+      MOST_ROWS_READ,
+      new Set(tallied),
+    );
     const { entries, rows } = topic
       ? await tallyOfQuarters(this.manager, topic, tallied, MOST_ROWS_READ - found.length)
       : { entries: [], rows: 0 };
     let unread = sumOf(quarters, ({ connections }) => connections) - rows;
-    const records = found.filter(
-      (record) => {
-        const quarter = wanted.get(keyOf(record, floorTo(lastSeen(record), QUARTER)));
-        if (!quarter) return false;
-        unread--;
-        if (whole.has(quarter)) return true;
-        return this.isOwn(holderByAll(this.surroundings, this.clocks.records(record)));
-      },
-    );
+    const records = found.filter((record) => {
+      const quarter = wanted.get(keyOf(record, floorTo(lastSeen(record), QUARTER)));
+      if (!quarter) return false;
+      unread--;
+      if (whole.has(quarter)) return true;
+      return this.isOwn(holderByAll(this.surroundings, this.clocks.records(record)));
+    });
     this.leftOut = Math.max(0, unread);
     return { records, entries };
   }

@@ -1,5 +1,16 @@
 import type { EntityManager } from 'typeorm';
-import { type ConnectionRecord, DAY, type Entry, floorTo, groupBy, kindLetter, MINUTE, QUARTER, type QuarterOf, uniqueBy } from '#libs/domain';
+import {
+  type ConnectionRecord,
+  DAY,
+  type Entry,
+  floorTo,
+  groupBy,
+  kindLetter,
+  MINUTE,
+  QUARTER,
+  type QuarterOf,
+  uniqueBy,
+} from '#libs/domain';
 import { type Columns, type Parameters, run, sqlTime } from '../sql/parameters';
 import { archivedAtPrivate } from './archived-rows';
 import {
@@ -51,7 +62,12 @@ const MINUTES = Array.from({ length: QUARTER / MINUTE }, (_, minute) => minute);
 
 /** A query a day for the rows in PostgreSQL, so that each is planned for one partition. Later days first. */
 const rowsByDay = (quarters: readonly Wanted[]): ((p: Parameters) => string)[] =>
-  [...groupBy(quarters.toSorted((a, b) => b.at - a.at), ({ at }) => floorTo(at, DAY))].map(
+  [
+    ...groupBy(
+      quarters.toSorted((a, b) => b.at - a.at),
+      ({ at }) => floorTo(at, DAY),
+    ),
+  ].map(
     ([day, wanted]) =>
       (p) => `SELECT c.* FROM ${p.table('wanted', COLUMNS, wanted)}, LATERAL (
           SELECT quarter + minute * ${interval(MINUTE)} AS slice FROM generate_series(0, ${MINUTES.length - 1}) minute
@@ -90,7 +106,11 @@ export async function recordsOfQuarters(
       to: at + (minute + 1) * MINUTE - 1,
     })),
   );
-  const archived = await archivedAtPrivate(manager, uniqueBy(probes, ({ ip, from }) => `${ip} ${from}`), limit - rows.length);
+  const archived = await archivedAtPrivate(
+    manager,
+    uniqueBy(probes, ({ ip, from }) => `${ip} ${from}`),
+    limit - rows.length,
+  );
   return [...rows.map(toRecord), ...archived];
 }
 
@@ -110,7 +130,9 @@ export async function tallyOfQuarters(
   for (const query of rowsByDay(quarters)) {
     const [day] = await run<{ entries: Entry[] | null; rows: number | null }>(
       manager,
-      (p) => `SELECT json_agg(json_build_array(key, connections, bytes)) FILTER (WHERE key IS NOT NULL) AS entries,
+      (
+        p,
+      ) => `SELECT json_agg(json_build_array(key, connections, bytes)) FILTER (WHERE key IS NOT NULL) AS entries,
           sum(connections)::integer AS rows
         FROM (
           SELECT ${text} || ' ' || coalesce(destination_port::text, '') AS key, count(*) AS connections,

@@ -165,10 +165,12 @@ async function replace(manager: EntityManager, before: StoredSession[], after: S
   await insert(manager, 'sessions', SESSION_COLUMNS, changed, upsert);
 
   const same = new Set(
-    changed.filter((session) => {
-      const earlier = replaced.get(session.ref);
-      return earlier && intervalsText(earlier) === intervalsText(session);
-    }).map(({ ref }) => ref),
+    changed
+      .filter((session) => {
+        const earlier = replaced.get(session.ref);
+        return earlier && intervalsText(earlier) === intervalsText(session);
+      })
+      .map(({ ref }) => ref),
   );
   const outdated = [...replaced.keys()].filter((ref) => !same.has(ref));
   if (outdated.length > 0)
