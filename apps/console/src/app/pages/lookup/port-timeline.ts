@@ -19,6 +19,9 @@ const SPANS = [
   { seconds: 86_400, label: '±1 day' },
 ];
 
+/** The bars are of any protocol and destination, so a question narrowed by those could miss the bar that it came from. */
+const UNNARROWED = { until: null, protocol: null, destinationIp: null, destinationPort: null };
+
 /** Who held the port before and after, which shows what a wrong clock or zone would have done to the answer. */
 @Component({
   selector: 'hb-port-timeline',
@@ -69,7 +72,7 @@ export class PortTimeline {
             left: place(start),
             width: place(end) - place(start),
             words: describe(stretch, zone),
-            time: iso(Math.floor(Math.max(middle, from) / SECOND) * SECOND),
+            query: { ...UNNARROWED, time: iso(Math.floor(Math.max(middle, from) / SECOND) * SECOND) },
           };
         }),
       })),

@@ -17,8 +17,21 @@ export interface Wording {
   meaning: string;
 }
 
-export const nameOf = ({ username, evidence }: Candidate): string =>
-  username ?? (evidence[0]?.session ? 'A session with no user name' : 'No known subscriber');
+/** A mobile core may give every phone one user name, so there the name alone would point at nobody in particular. */
+function nameOf({ username, evidence }: Candidate): string {
+  const session = evidence[0]?.session;
+  const name = username ?? (session ? 'A session with no user name' : 'No known subscriber');
+  const line = [
+    session?.msisdn && `MSISDN ${session.msisdn}`,
+    session?.imsi && `IMSI ${session.imsi}`,
+    username === null && session?.macAddress && `MAC ${session.macAddress}`,
+  ].filter(Boolean);
+  return line.length > 0 ? `${name} (${line.join(', ')})` : name;
+}
+
+/** For a reply. With no port they are everyone who shared the address, and must not be pasted into one unawares. */
+export const possibleHolders = ({ verdict, candidates, understood }: Answer): string[] =>
+  verdict === 'ambiguous' && understood.port !== null ? candidates.map(nameOf) : [];
 
 /** All that was asked about, since a protocol or a destination may be what rules another holder out. */
 function askedAbout({ ip, port, protocol, destinationIp, destinationPort }: Answer['understood']): string {

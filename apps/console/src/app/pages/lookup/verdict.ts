@@ -4,7 +4,7 @@ import { Icon } from '../../kit/icon';
 import { inZone, millisOf, SECOND, timeWithZone } from '../../time/clock';
 import { DisplayZone } from '../../time/display-zone';
 import { Time } from '../../time/time';
-import { type Answer, inWords, nameOf, type Question } from './verdict-words';
+import { type Answer, inWords, possibleHolders, type Question } from './verdict-words';
 
 @Component({
   selector: 'hb-verdict',
@@ -105,9 +105,7 @@ export class Verdict {
     return [
       `${label}: ${headline}`,
       meaning,
-      ...(answer.verdict === 'ambiguous'
-        ? answer.candidates.map((candidate) => `- ${nameOf(candidate)}`)
-        : []),
+      ...possibleHolders(answer).map((name) => `- ${name}`),
       ...answer.warnings.map(({ message }) => `Warning: ${message}`),
       `Time: ${[...new Set(times)].join(' = ')}, give or take ${this.tolerance()} s.`,
       `Look-up ${answer.id}${reference ? `, case ${reference}` : ''}.`,
