@@ -1,4 +1,4 @@
-import { findingsIn } from './findings';
+import { findingsIn, summaryOf } from './findings';
 
 const NOW = Date.UTC(2026, 2, 4, 12);
 const ago = (minutes) => new Date(NOW - minutes * 60_000).toISOString();
@@ -15,8 +15,8 @@ const HEALTHY: any = {
   apps,
   backlog: 3,
   setAside: { batches: 0, records: 0 },
-  syslog: { dropped: 7 },
-  radius: { dropped: 0 },
+  syslog: { received: 900, dropped: 7 },
+  radius: { received: 40, dropped: 0 },
   flow: { received: 0, dropped: 0, missing: 0, reasons: {} },
   connections: { stored: 10, open: 2 },
   sessions: { online: 4 },
@@ -39,6 +39,10 @@ test.each([
     { flow: { dropped: 3, missing: 5, reasons: { 'dropped.kernel': 2 } } },
     'bad: 6 records were lost since this page was opened.',
   ],
+  [
+    { syslog: { received: 12, dropped: 0 } },
+    'bad: Redis has lost its counters since this page was opened, and perhaps records with them.',
+  ],
   [{ backlog: 1200 }, 'warn: 1,200 batches wait to be stored, so answers may lag.'],
   [{ setAside: { batches: 0, records: 1 } }, 'warn: Some records could not be stored, and were set aside.'],
   [{ devices: [{ ...device, lastHeard: ago(130) }] }, 'warn: cgn1 has been silent for 2 h.'],
@@ -49,4 +53,10 @@ test.each([
   ],
 ])('%j is found', (changes, words) => {
   expect(found(changes)).toEqual([words]);
+});
+
+test('a status that could not be refreshed is never called healthy, and keeps its findings', () => {
+  expect(summaryOf([], true).words).toBe('Logging is healthy');
+  expect(summaryOf([], false).words).toBe('The state of logging is not known');
+  expect(summaryOf([{ tone: 'bad', words: '' }], false).words).toBe('Logging is failing');
 });

@@ -24,7 +24,9 @@ export const lostIn = ({ syslog, radius, flow }: Status): number =>
   flow.dropped +
   Math.max(flow.missing - (flow.reasons['dropped.kernel'] ?? 0), 0);
 
-/** What is wrong with the logging now, worst first. The counters never reset, so loss is judged against an earlier status. */
+const receivedIn = ({ syslog, radius }: Status): number => syslog.received + radius.received;
+
+/** What is wrong with the logging now, worst first. The counters only grow, so loss is judged against an earlier status. */
 export function findingsIn(status: Status, earlier: Status, now: number): Finding[] {
   const { apps, backlog, setAside, devices, unknownSenders, connections, sessions } = status;
   const findings: Finding[] = [];
@@ -32,6 +34,10 @@ export function findingsIn(status: Status, earlier: Status, now: number): Findin
 
   const needed = status.flow.received > 0 ? [...PIPELINE, 'flow-agent'] : PIPELINE;
   for (const app of needed) note(!apps[app], { tone: 'bad', words: `The ${app} is not running.` });
+  note(receivedIn(status) < receivedIn(earlier), {
+    tone: 'bad',
+    words: 'Redis has lost its counters since this page was opened, and perhaps records with them.',
+  });
   const lost = lostIn(status) - lostIn(earlier);
   note(lost > 0, {
     tone: 'bad',
@@ -79,4 +85,19 @@ export function findingsIn(status: Status, earlier: Status, now: number): Findin
     see: 'devices',
   });
   return findings;
+}
+
+const SUMMARIES = {
+  good: { words: 'Logging is healthy', icon: 'check-circle' },
+  warn: { words: 'Logging needs a look', icon: 'alert' },
+  bad: { words: 'Logging is failing', icon: 'error' },
+  neutral: { words: 'The state of logging is not known', icon: 'question' },
+} as const;
+
+export type Summary = { tone: keyof typeof SUMMARIES } & (typeof SUMMARIES)[keyof typeof SUMMARIES];
+
+/** The status cannot be read while PostgreSQL or Redis is away, which is when an old "healthy" would mislead most. */
+export function summaryOf(findings: Finding[], isCurrent: boolean): Summary {
+  const tone = findings[0]?.tone ?? (isCurrent ? 'good' : 'neutral');
+  return { tone, ...SUMMARIES[tone] };
 }

@@ -6,15 +6,9 @@ import { FormatPipe } from '../../kit/format-pipe';
 import { Icon } from '../../kit/icon';
 import { State } from '../../kit/state';
 import { Session } from '../../session/session';
-import { findingsIn, lostIn } from './findings';
+import { findingsIn, lostIn, summaryOf } from './findings';
 
 type Status = Schemas['Status'];
-
-const SUMMARIES = {
-  good: { words: 'Logging is healthy', icon: 'check-circle' },
-  warn: { words: 'Logging needs a look', icon: 'alert' },
-  bad: { words: 'Logging is failing', icon: 'error' },
-} as const;
 
 @Component({
   selector: 'hb-health',
@@ -29,10 +23,10 @@ const SUMMARIES = {
     </header>
     <hb-state class="body" [of]="status()">
       @if (status().value(); as now) {
-        <div class="notice" role="status" [class]="tone()">
-          <hb-icon [name]="summaries[tone()].icon" />
+        <div class="notice" role="status" [class]="summary().tone">
+          <hb-icon [name]="summary().icon" />
           <div>
-            <strong>{{ summaries[tone()].words }}</strong>
+            <strong>{{ summary().words }}</strong>
             @for (finding of findings().slice(0, mostShown); track finding.words) {
               <p>
                 {{ finding.words }}
@@ -43,7 +37,9 @@ const SUMMARIES = {
                 }
               </p>
             } @empty {
-              <p>Every device is heard, and storage keeps up.</p>
+              @if (summary().tone === 'good') {
+                <p>No device has fallen silent, and storage keeps up.</p>
+              }
             }
             @if (findings().length > mostShown) {
               <p>And {{ findings().length - mostShown }} more.</p>
@@ -85,7 +81,6 @@ const SUMMARIES = {
 export class Health {
   readonly status = input.required<LoadingOf<Status>>();
   protected readonly session = inject(Session);
-  protected readonly summaries = SUMMARIES;
   protected readonly mostShown = 4;
 
   private readonly first = linkedSignal<Status | undefined, Status | undefined>({
@@ -98,7 +93,7 @@ export class Health {
     // Judged only when a status comes: by a ticking clock, with refresh off, every device would seem to fall silent.
     return status ? findingsIn(status, this.first() ?? status, Date.now()) : [];
   });
-  protected readonly tone = computed(() => this.findings()[0]?.tone ?? 'good');
+  protected readonly summary = computed(() => summaryOf(this.findings(), !this.status().error()));
 
   protected readonly facts = computed(() => {
     const status = this.status().value();
