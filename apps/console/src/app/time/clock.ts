@@ -34,3 +34,19 @@ export function readTime(text: string, zone: string): number | null {
   const time = DateTime.fromISO(`${date}T${clock}${offset.replace(/utc/i, 'Z')}`, { zone });
   return time.isValid ? time.toMillis() : null;
 }
+
+/**
+ * Why a typed time is not one instant, in words that follow its field's label; null if it is. `readTime` picks a
+ * reading where the clocks change, which will do for a range that is then shown, but not for what decides answers.
+ */
+export function timeProblem(text: string, zone: string): string | null {
+  const instant = readTime(text, zone);
+  if (instant === null) return 'must be like 2026-03-04 14:05';
+  const [, , clock, offset] = TYPED.exec(text.trim()) ?? [];
+  if (clock === undefined || offset !== undefined) return null;
+  const time = inZone(instant, zone);
+  if (!clock.replace(/^24/, '00').startsWith(time.toFormat('HH:mm')))
+    return `did not occur in ${zone}: the clocks went forward over it`;
+  const offsets = time.getPossibleOffsets().map((reading) => reading.toFormat('ZZ'));
+  return offsets.length > 1 ? `occurred twice in ${zone}: end it with ${offsets.join(' or ')}` : null;
+}

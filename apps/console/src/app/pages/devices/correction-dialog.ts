@@ -5,7 +5,8 @@ import { DialogForm } from '../../kit/dialog-form';
 import { DialogFrame } from '../../kit/dialog-frame';
 import { Field } from '../../kit/field';
 import { DisplayZone } from '../../time/display-zone';
-import { type Correction, type EntryOf, readTyped, replaceEntry, typedTime } from './dated-entries';
+import { readTyped, typedTime } from '../../time/typed-time';
+import { type Correction, type EntryOf, replaceEntry } from './dated-entries';
 
 @Component({
   selector: 'hb-correction-dialog',

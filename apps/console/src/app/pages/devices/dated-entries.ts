@@ -1,6 +1,5 @@
 import { api, body, type Schemas } from '../../api/client';
 import { Problem } from '../../api/problem';
-import { iso, readTime, wallClock } from '../../time/clock';
 import type { Device } from './device';
 
 export type Correction = Device['clockCorrections'][number];
@@ -10,17 +9,6 @@ export type Realm = Device['realms'][number];
 export interface EntryOf<Entry> {
   device: Device;
   entry?: Entry;
-}
-
-/** With its offset, so that a time in the hour that repeats is saved as it was. */
-export const typedTime = (at: string | null | undefined, zone: string): string =>
-  at ? wallClock(at, zone, 'yyyy-MM-dd HH:mm:ss ZZ') : '';
-
-export function readTyped(field: string, text: string, zone: string): string | null {
-  if (text.trim() === '') return null;
-  const instant = readTime(text, zone);
-  if (instant === null) throw new Problem(400, `${field} must be like 2026-03-04 14:05`, field);
-  return iso(instant);
 }
 
 /**

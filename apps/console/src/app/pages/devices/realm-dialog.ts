@@ -8,7 +8,8 @@ import { DialogForm } from '../../kit/dialog-form';
 import { DialogFrame } from '../../kit/dialog-frame';
 import { Field } from '../../kit/field';
 import { DisplayZone } from '../../time/display-zone';
-import { type EntryOf, readTyped, type Realm, replaceEntry, typedTime } from './dated-entries';
+import { readTyped, typedTime } from '../../time/typed-time';
+import { type EntryOf, type Realm, replaceEntry } from './dated-entries';
 
 @Component({
   selector: 'hb-realm-dialog',

@@ -16,6 +16,7 @@ import { Icon } from '../../kit/icon';
 import { PageHeader } from '../../kit/page-header';
 import { FormError, Submission } from '../../kit/submission';
 import { SubscriberLink } from '../../kit/subscriber-link';
+import { unlessEdited } from '../../kit/unless-edited';
 import { zoneNames } from '../../time/display-zone';
 
 type Sighting = FormGroup<Record<'ip' | 'time' | 'destinationIp', FormControl<string>>>;
@@ -74,13 +75,21 @@ export default class LeadPage {
   }
 
   protected find(): void {
-    void this.submission.run(async () => {
-      const { sightings, reference, ...shared } = this.form.getRawValue();
-      const question = {
-        sightings: sightings.map(({ ip, time, ...own }) => ({ ip, time, ...filled({ ...own, ...shared }) })),
-        ...filled({ reference }),
-      };
-      this.lead.set(await body(api.POST('/api/v1/lookups/leads', { body: question })));
-    });
+    void this.submission.run(async () =>
+      this.lead.set(
+        await unlessEdited(
+          () => this.question(),
+          (question) => body(api.POST('/api/v1/lookups/leads', { body: question })),
+        ),
+      ),
+    );
+  }
+
+  private question(): Schemas['LeadQuestion'] {
+    const { sightings, reference, ...shared } = this.form.getRawValue();
+    return {
+      sightings: sightings.map(({ ip, time, ...own }) => ({ ip, time, ...filled({ ...own, ...shared }) })),
+      ...filled({ reference }),
+    };
   }
 }

@@ -10,6 +10,7 @@ import { DialogFrame } from '../../kit/dialog-frame';
 import { Field } from '../../kit/field';
 import { plural } from '../../kit/formats';
 import { Icon } from '../../kit/icon';
+import { unlessEdited } from '../../kit/unless-edited';
 import { Shares } from './shares';
 
 export type NatRule = Schemas['NatRuleItem'];
@@ -81,7 +82,12 @@ export class RuleDialog {
       );
     } else {
       void this.submission.run(async () =>
-        this.preview.set(await body(api.POST('/api/v1/nat-rules/preview', { body: this.plan() }))),
+        this.preview.set(
+          await unlessEdited(
+            () => this.plan(),
+            (plan) => body(api.POST('/api/v1/nat-rules/preview', { body: plan })),
+          ),
+        ),
       );
     }
   }

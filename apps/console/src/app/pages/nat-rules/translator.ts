@@ -1,13 +1,15 @@
 import { Component, inject, signal } from '@angular/core';
+import { takeUntilDestroyed } from '@angular/core/rxjs-interop';
 import { NonNullableFormBuilder, ReactiveFormsModule } from '@angular/forms';
 import { MatButtonModule } from '@angular/material/button';
 import { api, body, type Schemas } from '../../api/client';
 import { filled } from '../../api/url-query';
 import { Field } from '../../kit/field';
 import { FormError, Submission } from '../../kit/submission';
-import { iso, readTime } from '../../time/clock';
+import { unlessEdited } from '../../kit/unless-edited';
 import { DisplayZone } from '../../time/display-zone';
 import { Time } from '../../time/time';
+import { readTyped } from '../../time/typed-time';
 import { Shares } from './shares';
 
 /** Applies the rules to one address, in either direction. */
@@ -22,7 +24,7 @@ import { Shares } from './shares';
           <hb-field label="Private address"><input class="mono" formControlName="privateIp" /></hb-field>
           <hb-field label="Or public address"><input class="mono" formControlName="publicIp" /></hb-field>
           <hb-field label="Public port"><input class="mono" formControlName="port" /></hb-field>
-          <hb-field label="Time"><input formControlName="time" placeholder="Now" /></hb-field>
+          <hb-field label="Time" [hint]="'In ' + zone.name() + '.'"><input formControlName="time" placeholder="Now" /></hb-field>
         </div>
         <hb-form-error [of]="submission" />
         <div class="row">
@@ -42,7 +44,7 @@ import { Shares } from './shares';
   `,
 })
 export class Translator {
-  private readonly zone = inject(DisplayZone);
+  protected readonly zone = inject(DisplayZone);
   protected readonly form = inject(NonNullableFormBuilder).group({
     privateIp: '',
     publicIp: '',
@@ -52,13 +54,22 @@ export class Translator {
   protected readonly submission = new Submission(this.form);
   protected readonly found = signal<Schemas['Translations'] | null>(null);
 
+  constructor() {
+    this.form.valueChanges.pipe(takeUntilDestroyed()).subscribe(() => this.found.set(null));
+  }
+
   protected ask(): void {
-    const typed = this.form.getRawValue();
-    const at = readTime(typed.time, this.zone.name());
-    const query = filled({ ...typed, time: at === null ? typed.time : iso(at) });
     this.found.set(null);
     void this.submission.run(async () =>
-      this.found.set(await body(api.GET('/api/v1/nat-rules/translate', { params: { query } }))),
+      this.found.set(
+        await unlessEdited(
+          () => this.form.getRawValue(),
+          (typed) => {
+            const query = filled({ ...typed, time: readTyped('time', typed.time, this.zone.name()) });
+            return body(api.GET('/api/v1/nat-rules/translate', { params: { query } }));
+          },
+        ),
+      ),
     );
   }
 }
