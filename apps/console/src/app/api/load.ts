@@ -26,6 +26,8 @@ export class Loaded<Value, Params = unknown> {
   /** Somebody is waiting: a background refresh does not count. */
   readonly loading = signal(false);
   private running?: AbortController;
+  /** The value on show answers earlier parameters. */
+  private isKept = false;
 
   constructor(
     private readonly params: () => Params | undefined,
@@ -40,7 +42,8 @@ export class Loaded<Value, Params = unknown> {
       before = now;
       untracked(() => {
         if (!keeps) this.value.set(undefined);
-        void this.run(false, true);
+        this.isKept = keeps;
+        void this.run(false);
       });
     });
     effect((onCleanup) => {
@@ -60,7 +63,7 @@ export class Loaded<Value, Params = unknown> {
     if (!this.running && !document.hidden) void this.run(true);
   }
 
-  private async run(background: boolean, newParams = false): Promise<void> {
+  private async run(background: boolean): Promise<void> {
     this.running?.abort();
     this.running = undefined;
     const params = this.params();
@@ -75,10 +78,10 @@ export class Loaded<Value, Params = unknown> {
       this.fail(undefined);
     } catch (error) {
       if (signal.aborted) return;
-      // What was kept answers another question.
-      if (newParams) this.value.set(undefined);
+      if (this.isKept) this.value.set(undefined);
       this.fail(error);
     }
+    this.isKept = false;
     this.running = undefined;
     this.loading.set(false);
   }

@@ -68,14 +68,3 @@ export class PagedList<Item, Params = unknown> {
     this.page.reload();
   }
 }
-
-/** Every item of a short list, such as the choices of a menu. */
-export async function allItems<Item>(fetch: (paging: Paging) => Promise<Page<Item>>): Promise<Item[]> {
-  const items: Item[] = [];
-  for (let cursor: string | null | undefined; cursor !== null;) {
-    const page = await fetch({ limit: '1000', cursor });
-    items.push(...page.items);
-    cursor = page.nextCursor;
-  }
-  return items;
-}

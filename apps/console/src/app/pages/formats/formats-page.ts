@@ -24,7 +24,7 @@ export default class FormatsPage {
   private readonly feedback = inject(Feedback);
   protected readonly mayManage = inject(Session).can('devices.manage');
   protected readonly formats = load((request) => body(api.GET('/api/v1/formats', request)));
-  private readonly setup = load((request) => body(api.GET('/api/v1/devices/setup', request)));
+  protected readonly setup = load((request) => body(api.GET('/api/v1/devices/setup', request)));
   protected readonly editing = signal<{ format: Format | null } | undefined>(undefined);
   protected readonly recipes = computed(() => natRecipes(this.formats.value()?.items ?? []));
   protected readonly address = computed(() => this.setup.value()?.addresses[0] ?? location.hostname);

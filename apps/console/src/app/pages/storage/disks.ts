@@ -134,10 +134,14 @@ export class Disks {
     if (await this.feedback.open(VolumeDialog, volume)) this.state.reload();
   }
 
-  private async remove({ id }: Volume): Promise<void> {
-    await this.feedback.attempt(() =>
-      api.DELETE('/api/v1/storage/volumes/{id}', { params: { path: { id: String(id) } } }),
-    );
-    this.state.reload();
+  private async remove({ id, path }: Volume): Promise<void> {
+    const question = {
+      heading: `Remove volume ${id}?`,
+      consequence: `No day will be archived to ${path}. The directory itself stays.`,
+      action: 'Remove',
+    };
+    const remove = (): Promise<unknown> =>
+      api.DELETE('/api/v1/storage/volumes/{id}', { params: { path: { id: String(id) } } });
+    if (await this.feedback.attemptIfSure(question, remove)) this.state.reload();
   }
 }

@@ -31,7 +31,7 @@ export class Guide {
   protected readonly typedAddress = signal('');
   protected readonly usualAddress = computed(() => this.setup.value()?.addresses[0] ?? location.hostname);
   protected readonly address = computed(() => this.typedAddress().trim() || this.usualAddress());
-  private readonly formats = load((request) => body(api.GET('/api/v1/formats', request)));
+  protected readonly formats = load((request) => body(api.GET('/api/v1/formats', request)));
   protected readonly natRecipes = computed(() => natRecipes(this.formats.value()?.items ?? []));
   protected readonly radiusRecipes = RADIUS_RECIPES;
 
