@@ -11,7 +11,8 @@ const answer = (verdict, candidates, port = 5000): any => ({
   coverage: { explanation: null },
   understood: { ip: '203.0.113.7', port, protocol: null, destinationIp: null, destinationPort: null },
 });
-const phone = (last) => candidate('internet', { msisdn: `44770090012${last}`, imsi: `00101012345678${last}` });
+const phone = (last) =>
+  candidate('internet', { msisdn: `44770090012${last}`, imsi: `00101012345678${last}` });
 
 test.each([
   [candidate('amber', { macAddress: 'aa:bb:cc:00:11:22' }), 'good', 'amber'],

@@ -24,7 +24,9 @@ import { Shares } from './shares';
           <hb-field label="Private address"><input class="mono" formControlName="privateIp" /></hb-field>
           <hb-field label="Or public address"><input class="mono" formControlName="publicIp" /></hb-field>
           <hb-field label="Public port"><input class="mono" formControlName="port" /></hb-field>
-          <hb-field label="Time" [hint]="'In ' + zone.name() + '.'"><input formControlName="time" placeholder="Now" /></hb-field>
+          <hb-field label="Time" [hint]="'In ' + zone.name() + '.'"
+            ><input formControlName="time" placeholder="Now"
+          /></hb-field>
         </div>
         <hb-form-error [of]="submission" />
         <div class="row">
