@@ -1,17 +1,7 @@
 import { z } from 'zod';
-import {
-  LARGEST_CORRECTION_SECONDS,
-  readAddress,
-  readInstant,
-  readName,
-  readText,
-  readTimeZone,
-} from '#libs/domain';
+import { LARGEST_CORRECTION_SECONDS, readAddress, readInstant, readName, readTimeZone } from '#libs/domain';
 import { dto } from '../http/dto';
-import { readBy } from '../http/validation';
-
-const text = (longest: number): z.ZodType<string, string> =>
-  readBy((field, given) => readText(field, given.trim(), longest));
+import { readBy, trimmedText } from '../http/validation';
 
 const name = readBy((field, given) => readName(field, given, 253));
 
@@ -21,7 +11,7 @@ const source = z.preprocess(
   (given) => (typeof given === 'string' ? { address: given } : given),
   z.strictObject({
     address: readBy(readAddress).meta({ example: '192.0.2.10' }),
-    hostname: text(253)
+    hostname: trimmedText(253)
       .nullish()
       .describe('Only behind a relay: the host name or NAS in its messages, in any case.'),
   }),
@@ -39,7 +29,7 @@ const correction = z.strictObject({
       description: 'How far it ran ahead; negative if behind. As clockOffsetSeconds.',
       example: -3600,
     }),
-  note: text(200).optional(),
+  note: trimmedText(200).optional(),
 });
 
 /** Described once, for requests and responses. */

@@ -1,6 +1,6 @@
 import { createZodValidationPipe } from 'nestjs-zod';
 import { z } from 'zod';
-import { InvalidInput } from '#libs/domain';
+import { InvalidInput, readText } from '#libs/domain';
 
 const TYPE_NAMES: Record<string, string> = {
   array: 'a list',
@@ -54,5 +54,13 @@ export const readBy = <Value>(read: (field: string, text: string) => Value): z.Z
       return z.NEVER;
     }
   });
+
+/** Text in a URL, and text or a number in JSON. */
+export const numberBy = (read: (field: string, text: string) => number): z.ZodType<number, string | number> =>
+  z.union([z.string(), z.number()]).transform(String).pipe(readBy(read));
+
+/** Text that a person typed, without the spaces around it. */
+export const trimmedText = (longest: number): z.ZodType<string, string> =>
+  readBy((field, text) => readText(field, text.trim(), longest));
 
 export const instant = z.string().meta({ format: 'date-time', example: '2026-03-04T14:05:09.000Z' });

@@ -17,8 +17,7 @@ import { datedDefaults, datedFields } from '../http/dated.dto';
 import { dto } from '../http/dto';
 import { listOf } from '../http/paging';
 import { givenTime } from '../http/time-range';
-import { instant, readBy } from '../http/validation';
-import { numberBy } from '../search/filters.dto';
+import { instant, numberBy, readBy } from '../http/validation';
 
 const port = z.int().min(0).max(65535);
 const addresses = readBy(readAddressRange).optional();

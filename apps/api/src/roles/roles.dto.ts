@@ -1,16 +1,14 @@
 import { z } from 'zod';
 import type { Role } from '#libs/database';
-import { BUILT_IN_ROLES, permissionsOf, readName, readText } from '#libs/domain';
+import { BUILT_IN_ROLES, permissionsOf, readName } from '#libs/domain';
 import { givenPermissions, permission } from '../access/permission.dto';
 import { dto } from '../http/dto';
 import { listOf } from '../http/paging';
-import { readBy } from '../http/validation';
+import { readBy, trimmedText } from '../http/validation';
 
 const given = z.strictObject({
   name: readBy(readName).meta({ description: 'Unique, in any case.', example: 'Network operations' }),
-  description: readBy((field, text) => readText(field, text.trim(), 200))
-    .optional()
-    .meta({ example: 'Devices and the dashboard' }),
+  description: trimmedText(200).optional().meta({ example: 'Devices and the dashboard' }),
   permissions: givenPermissions,
 });
 

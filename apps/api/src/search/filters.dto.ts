@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { LONGEST_REFERENCE } from '#libs/answers';
 import { READ_TIMEOUT_SECONDS } from '#libs/database';
 import {
   InvalidInput,
@@ -16,16 +17,11 @@ import { dto } from '../http/dto';
 import { pagingFields } from '../http/paging';
 import { LARGEST_ID } from '../http/path-id';
 import { givenTime, inOrder, OUT_OF_ORDER } from '../http/time-range';
-import { readBy } from '../http/validation';
+import { numberBy, readBy } from '../http/validation';
 
 /** A name is 253 bytes at most, and each may be escaped as four characters. */
 const LONGEST_NAME = 4 * 253;
-const LONGEST_REFERENCE = 200;
 const LONGEST_SEARCH_SECONDS = 120;
-
-/** Text in a URL, and text or a number in JSON. */
-export const numberBy = (read: (field: string, text: string) => number): z.ZodType<number, string | number> =>
-  z.union([z.string(), z.number()]).transform(String).pipe(readBy(read));
 
 const name = readBy((field, text) => {
   if (text === '') throw new InvalidInput(field, 'must not be empty');

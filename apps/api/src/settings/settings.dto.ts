@@ -1,19 +1,16 @@
 import { z } from 'zod';
 import { LONGEST_TOLERANCE_SECONDS } from '#libs/answers';
-import { readText, readTimeZone } from '#libs/domain';
+import { readTimeZone } from '#libs/domain';
 import { dto } from '../http/dto';
-import { readBy } from '../http/validation';
+import { readBy, trimmedText } from '../http/validation';
 
 const between = (min: number, max: number, description: string, example: number): z.ZodInt =>
   z.int().min(min).max(max).meta({ description, example });
 
-const pattern = readBy((field, text) => readText(field, text.trim(), 200)).refine(
-  (text) => /[^*\s]/.test(text),
-  'must not match every line',
-);
+const pattern = trimmedText(200).refine((text) => /[^*\s]/.test(text), 'must not match every line');
 
 const values = {
-  organisation: readBy((field, text) => readText(field, text.trim(), 100)).meta({
+  organisation: trimmedText(100).meta({
     example: 'Example Broadband',
   }),
   displayZone: readBy(readTimeZone).meta({

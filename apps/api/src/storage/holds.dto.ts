@@ -1,16 +1,12 @@
 import { z } from 'zod';
 import type { LegalHold } from '#libs/database';
-import { readText } from '#libs/domain';
 import { dto } from '../http/dto';
 import { listOf } from '../http/paging';
 import { givenTime, inOrder, OUT_OF_ORDER } from '../http/time-range';
-import { instant, readBy } from '../http/validation';
+import { instant, trimmedText } from '../http/validation';
 
 const text = (longest: number): z.ZodType<string, string> =>
-  readBy((field, given) => readText(field, given.trim(), longest)).refine(
-    (given) => given !== '',
-    'must not be empty',
-  );
+  trimmedText(longest).refine((given) => given !== '', 'must not be empty');
 
 export class HoldOrder extends dto(
   z

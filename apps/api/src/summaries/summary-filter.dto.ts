@@ -4,8 +4,8 @@ import { readTimeZone, readWholeNumber, STEP_NAMES } from '#libs/domain';
 import { dto } from '../http/dto';
 import { LARGEST_PAGE } from '../http/paging';
 import { givenTime } from '../http/time-range';
-import { readBy } from '../http/validation';
-import { FILTER_FIELDS, numberBy } from '../search/filters.dto';
+import { numberBy, readBy } from '../http/validation';
+import { FILTER_FIELDS } from '../search/filters.dto';
 
 const { from, deviceId, username, reference } = FILTER_FIELDS.sessions;
 
