@@ -23,7 +23,7 @@ import { DETAILS } from './customer';
           </p>
         </header>
         <hb-state [of]="periods">
-          <div class="body stack">
+          <div class="periods stack">
             @if ((periods.value()?.length ?? 0) > 1) {
               <p class="notice warn">
                 <hb-icon name="alert" /> The details changed within this time. Go by the dates.
@@ -58,7 +58,8 @@ import { DETAILS } from './customer';
       </p>
     }
   `,
-  styles: ':host { display: contents; } dl + dl { padding-top: 16px; border-top: 1px solid var(--line); }',
+  styles:
+    ':host { display: contents; } .periods { padding: 0 16px 16px; } dl + dl { padding-top: 16px; border-top: 1px solid var(--line); }',
 })
 export class CustomerDetails {
   readonly username = input.required<string>();
