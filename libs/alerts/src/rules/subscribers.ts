@@ -85,11 +85,12 @@ export const subscriberUsage = rule({
         const [week] = await subscriberUsageSeries(manager, [from - 7 * DAY, from], name, undefined);
         const usual = week?.online ? ((week.upload + week.download) * HOUR) / week.online : 0;
         if (bytes < factor * usual) continue;
+        const against = usual === 0 ? 'and nothing in the week before' : `where ${gigabytes(usual)} is usual`;
         findings.push({
           key: name,
           subject: 'A subscriber',
           subscriber: name,
-          summary: `They used ${gigabytes(bytes)} within an hour, where ${gigabytes(usual)} is usual.`,
+          summary: `They used ${gigabytes(bytes)} within an hour, ${against}.`,
         });
       }
       return findings;
