@@ -69,7 +69,7 @@ export const watchedDestination = rule({
         key: String(id),
         subject: name,
         summary: `${some(connections, 'connection')} went there since ${moment(from)}.`,
-        page: `/search?${new URLSearchParams({ from: iso(from), to: iso(scene.now), destination: name })}`,
+        page: `/search?${new URLSearchParams({ from: iso(from), to: iso(scene.now), destination: name }).toString()}`,
       }));
   },
 });
