@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ReplyError } from 'ioredis';
 import { serverUrl, type Settings, StartupError, withoutCredentials } from '#libs/config';
-import { messageOf, SECOND } from '#libs/domain';
+import { codeOf, messageOf, SECOND } from '#libs/domain';
 import { log, warnOccasionally } from '#libs/telemetry';
 import {
   createRedis,
@@ -19,6 +20,18 @@ const SPOOLER_PATIENCE = SECOND;
 
 export function reportRedisError(error: unknown): void {
   warnOccasionally('redis', `Redis is not available: ${messageOf(error)}`);
+}
+
+/** A cluster's client hides why a node closed its connection, as a refused certificate; a plain one tells. */
+async function refusalBy(url: string, access?: RedisAccess): Promise<unknown> {
+  const node = createRedis(url, 'fails', { ...access, HB_REDIS_NODES: [] });
+  node.on('error', () => undefined);
+  return once(node, 'ready', { signal: AbortSignal.timeout(START_PATIENCE) })
+    .then(
+      () => null,
+      (error: unknown) => (codeOf(error) === 'ABORT_ERR' ? null : error),
+    )
+    .finally(() => node.disconnect());
 }
 
 export async function connectRedis(
@@ -50,8 +63,9 @@ export async function connectRedis(
   while (redis.status !== 'ready' && (Date.now() < deadline || loading())) await sleep(20);
   if (redis.status !== 'ready') {
     redis.disconnect();
+    const cause = (isCluster(redis) ? await refusalBy(url, access) : null) ?? failure;
     throw new StartupError(
-      `Cannot connect to Redis at ${withoutCredentials(url)}: ${messageOf(failure)}. Check REDIS_URL and that the server runs.`,
+      `Cannot connect to Redis at ${withoutCredentials(url)}: ${messageOf(cause)}. Check REDIS_URL and that the server runs.`,
     );
   }
   const info = await redis.info('server');
