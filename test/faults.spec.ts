@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { Redis } from 'ioredis';
 import { serverUrl } from '#libs/config';
 import { recordLine } from '#libs/domain';
-import { until } from '#libs/harness';
+import { freePort, until } from '#libs/harness';
 import { BatchQueue, entryFields, Keys, redisMemory } from '#libs/queue';
 import { row } from '../libs/domain/src/connections/connection.fixtures';
 import { Site } from './support/site';
@@ -152,4 +152,16 @@ test('if Redis loses everything, live sessions and the IP map come back, and the
   site.lines = 0;
   await site.syslog(asa('100.64.0.1', 7300, 100, 200));
   expect(await site.who(7300, 150)).toBe('identified amber');
+});
+
+test('a replica that takes over may lack the last writes, so that is a gap though no check is missing', async () => {
+  const { instance } = site;
+  await instance.sql('UPDATE device_minutes SET lost = 0');
+  // A replica of nobody for an instant, and so promoted with all its data.
+  const nobody = await freePort();
+  await withRedis((redis) => redis.pipeline().replicaof('127.0.0.1', nobody).replicaof('NO', 'ONE').exec());
+  await until('a gap', async () => (await instance.sql('SELECT FROM device_minutes WHERE lost > 0')).length);
+  await until('the reason', () => instance.output.includes('Redis has failed over'));
+  await site.syslog(asa('100.64.0.1', 7400, 100, 200));
+  expect(await site.who(7400, 150)).toBe('identified amber');
 });

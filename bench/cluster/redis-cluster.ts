@@ -190,6 +190,7 @@ export class RedisCluster {
       save: '',
       appendonly: 'yes',
       appendfsync: 'always',
+      'hash-max-listpack-entries': 512,
       'repl-diskless-sync-delay': 0,
       'cluster-enabled': 'yes',
       'cluster-port': bus,
