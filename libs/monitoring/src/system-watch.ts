@@ -19,8 +19,8 @@ export class SystemWatch {
 
   constructor(
     private readonly settings: Settings,
-    readRedis: () => Promise<RedisReading> | undefined,
-    readDatabase: () => Promise<DatabaseReading> | undefined,
+    readRedis: () => Promise<RedisReading | undefined> | undefined,
+    readDatabase: () => Promise<DatabaseReading | undefined> | undefined,
   ) {
     this.readRedis = impatient(PATIENCE, readRedis);
     this.readDatabase = impatient(PATIENCE, readDatabase);

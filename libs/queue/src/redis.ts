@@ -40,7 +40,7 @@ export async function connectRedis(
   access?: RedisAccess,
 ): Promise<RedisClient> {
   const redis = createRedis(url, patience, access);
-  let failure: unknown = 'no answer';
+  let failure: unknown = isCluster(redis) ? 'no answer, or a master is down (see CLUSTER INFO)' : 'no answer';
   // A cluster's own error says only that no node would do.
   const remember = (error: Error & { lastNodeError?: Error }): unknown =>
     (failure = error.lastNodeError ?? error);
@@ -88,6 +88,14 @@ export async function connectRedis(
 
 export const openRedis = (settings: Settings, patience: Patience): Promise<RedisClient> =>
   connectRedis(serverUrl(settings, 'REDIS_URL'), patience, settings);
+
+/** Any node of a cluster answers a ping, also while some slots have no master. */
+export async function isServing(redis: RedisClient): Promise<boolean> {
+  if (redis.status !== 'ready') return false;
+  return isCluster(redis)
+    ? (await redis.cluster('INFO')).includes('cluster_state:ok')
+    : (await redis.ping()) === 'PONG';
+}
 
 /** What must change for Redis to keep what it has acknowledged. Empty if nothing, null if it will not say. */
 export async function durabilityFaults(redis: RedisClient): Promise<string[] | null> {

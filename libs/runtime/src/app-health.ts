@@ -37,7 +37,7 @@ const PROCESS: Reading<NodeJS.Process>[] = [
   {
     name: 'process_cpu_seconds_total',
     help: 'User and system CPU time.',
-    of: ({ cpuUsage }) => (cpuUsage().user + cpuUsage().system) / 1e6,
+    of: (own) => (own.cpuUsage().user + own.cpuUsage().system) / 1e6,
   },
   {
     name: 'process_resident_memory_bytes',

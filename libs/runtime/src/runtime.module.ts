@@ -5,6 +5,7 @@ import {
   Backlog,
   Counters,
   FlowMemory,
+  isServing,
   Keys,
   openRedis,
   type Patience,
@@ -18,7 +19,7 @@ import { addProbe } from '#libs/telemetry';
 @Module({})
 export class RuntimeModule implements OnApplicationShutdown {
   constructor(@Inject(Redis) private readonly redis: RedisClient) {
-    addProbe('redis', async () => redis.status === 'ready' && (await redis.ping()) === 'PONG');
+    addProbe('redis', () => isServing(redis));
   }
 
   static around(module: Type, name: string, settings: Settings, patience: Patience): DynamicModule {

@@ -2,7 +2,7 @@ import type { Redis } from 'ioredis';
 import { hostAndPort } from '#libs/config';
 import { isCluster, NEARLY_FULL, type RedisClient, redisMemory, redisServers } from '#libs/queue';
 import { size } from '../storage/sizes';
-import { attempt, fault, type Finding, ok, warning } from './finding';
+import { failure, fault, type Finding, ok, warning } from './finding';
 
 const LISTPACK_ENTRIES = 512;
 
@@ -92,11 +92,9 @@ export async function checkRedis(redis: RedisClient): Promise<Finding[]> {
   if (!isCluster(redis)) return checkServer(redis, false);
   const ofNode = async (node: Redis): Promise<Finding[]> => {
     const name = hostAndPort(node.options.host ?? '', node.options.port ?? 0);
-    const findings = await attempt(async () => {
-      // A cluster connects to a node at its first command, and this client queues none.
-      if (node.status === 'wait') await node.connect();
-      return checkServer(node, true);
-    });
+    const findings = await checkServer(node, true).catch((error: unknown) => [
+      { ...failure(error), mend: 'Start this node, or have the others drop it with CLUSTER FORGET.' },
+    ]);
     const bad = findings.filter(({ level }) => level !== 'ok');
     return (bad.length > 0 ? bad : [ok('It evicts nothing, syncs every write and has room.')]).map(
       (finding) => ({
