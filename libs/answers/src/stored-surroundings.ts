@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { type DeviceList, holdingsAround, type HeldNetwork, takersBefore } from '#libs/database';
+import { type DeviceList, type HeldNetwork, holdingsAround, spanOfEach, takersBefore } from '#libs/database';
 import {
   CLOCK_SLACK,
   type Clocks,
@@ -11,16 +11,15 @@ import {
   latestEnd,
   type Mapping,
   SECOND,
-  spanning,
   type Surroundings,
 } from '#libs/domain';
 
 /** One range for each address, wide enough for every moment asked about it. */
 function widened(probes: readonly HeldNetwork[], clocks: Clocks): HeldNetwork[] {
-  return [...groupBy(probes, ({ network }) => network)].map(([network, ranges]) => {
-    const { from, to } = spanning(ranges);
-    return { network, ...clocks.stampedSpan({ from: from - CLOCK_SLACK, to: to + CLOCK_SLACK }) };
-  });
+  return spanOfEach(probes).map(({ network, from, to }) => ({
+    network,
+    ...clocks.stampedSpan({ from: from - CLOCK_SLACK, to: to + CLOCK_SLACK }),
+  }));
 }
 
 /** The devices and sessions around some addresses and times, as PostgreSQL has them, in true time. */

@@ -72,6 +72,7 @@ export * from './saved-searches/saved-searches';
 export * from './server-facts';
 export { accountingWaiting, releaseWaiting } from './sessions/archived-sessions';
 export * from './sessions/find-holdings';
+export { type HeldNetwork, spanOfEach } from './sessions/held-network';
 export * from './sessions/retold-records';
 export * from './sessions/search-sessions';
 export * from './sessions/session-blocks';

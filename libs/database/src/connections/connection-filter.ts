@@ -9,10 +9,10 @@ import {
 } from '#libs/domain';
 import { sqlPorts } from '../destinations/destination-table';
 import { networksHeldBy } from '../sessions/find-holdings';
+import type { HeldNetwork } from '../sessions/held-network';
 import { intervalOf, namesSubscriber, type SubscriberFilter } from '../sessions/subscriber-filter';
 import type { Position } from '../sql/page';
 import type { Parameters } from '../sql/parameters';
-import type { HeldNetwork } from './search-connections';
 
 /** The subscriber and the destinations select rows that may match. Naming them tells which do. */
 export interface ConnectionFilter extends TimeRange, SubscriberFilter {

@@ -15,7 +15,6 @@ import {
   type ConnectionRecord,
   isComplete,
   isPairedByOrder,
-  joinKey,
   lastSeen,
   reconcileConnections,
   recordLine,
@@ -40,6 +39,7 @@ import {
 import { rollUp } from './daily-totals';
 import { copyRows, UNIQUE_VIOLATION } from './move-rows';
 import { halvesJoining, rowsRelatedTo } from './related-records';
+import { replaceHalves } from './replace-halves';
 
 /** Repeats come in runs, and each COPY that fails on one leaves dead rows behind. */
 const EXPECT_REPEATS_FOR = 5 * SECOND;
@@ -128,18 +128,8 @@ export class ConnectionWriter {
     const added = [...wanted.values()];
     const addedHalves = added.filter((record) => !isComplete(record));
 
-    if (goneHalves.length > 0) {
-      await manager.query('DELETE FROM connection_halves WHERE id = ANY($1)', [
-        goneHalves.map(({ id }) => id),
-      ]);
-    }
+    await replaceHalves(manager, goneHalves, addedHalves);
     for (const row of goneRows) await deleteRow(manager, row);
-    await insert(
-      manager,
-      'connection_halves',
-      { ...CONNECTION_COLUMNS, join_key: ['text', joinKey] },
-      addedHalves,
-    );
     const addedRows = await insertNewRows(manager, added.filter(isComplete));
     await rollUp(
       manager,

@@ -22,12 +22,11 @@ import {
 } from '#libs/domain';
 import { warnOccasionally } from '#libs/telemetry';
 import { destinationSwitch } from '../settings/destination-switch';
-import { insert } from '../sql/parameters';
 import { lock, writing } from '../sql/transactions';
 import { noteUnreadable } from '../storage/away';
-import { CONNECTION_COLUMNS } from './connection-table';
 import { rollUp } from './daily-totals';
 import { halvesJoining, rowsRelatedTo } from './related-records';
+import { replaceHalves } from './replace-halves';
 
 const hasDestination = ({ destinationIp, destinationPort }: ConnectionRecord): boolean =>
   destinationIp !== null || destinationPort !== null;
@@ -103,13 +102,7 @@ export class DestinationPolicy {
     if (changed.length > 0) {
       const before = changed.map(({ record }) => record);
       const after = before.flatMap(formOf);
-      await manager.query('DELETE FROM connection_halves WHERE id = ANY($1)', [changed.map(({ id }) => id)]);
-      await insert(
-        manager,
-        'connection_halves',
-        { ...CONNECTION_COLUMNS, join_key: ['text', joinKey] },
-        after,
-      );
+      await replaceHalves(manager, changed, after);
       await rollUp(manager, after, before);
     }
     const kept = fresh.flatMap(formOf);

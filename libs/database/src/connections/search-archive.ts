@@ -1,22 +1,13 @@
 import type { EntityManager } from 'typeorm';
 import { addressWithin, instant } from '#libs/archive';
-import {
-  endOfStamp,
-  fingerprint,
-  groupBy,
-  mergedPorts,
-  SECOND,
-  spanning,
-  type TimeRange,
-} from '#libs/domain';
+import { endOfStamp, fingerprint, mergedPorts, SECOND, type TimeRange } from '#libs/domain';
+import { HELD_COLUMNS, type HeldNetwork, spanOfEach } from '../sessions/held-network';
 import type { Position } from '../sql/page';
-import type { Columns } from '../sql/parameters';
 import { type AwayFile, type AwayPeriod, filesAway } from '../storage/away';
 import { engineTable } from '../storage/engine-table';
 import { ARCHIVED_ROW, readConnections, toComplete } from './archived-rows';
 import { type ConnectionFilter, filteredNetworks, filteredNumbers, heldSince } from './connection-filter';
 import { type ConnectionRow, interval, SPAN } from './connection-table';
-import type { HeldNetwork } from './search-connections';
 
 export type FoundRow = ConnectionRow & { tie: string };
 
@@ -37,25 +28,20 @@ function withTie(row: ConnectionRow): FoundRow {
   return { ...row, tie: String(fingerprint(record) * 65536 + record.publicPort) };
 }
 
-const HELD_COLUMNS: Columns<HeldNetwork> = {
-  ip: ['inet', (held) => held.network],
-  earliest: ['timestamptz', (held) => held.from],
-  latest: ['timestamptz', (held) => held.to],
-};
-
 /** That row `c` may have begun in one of the networks while it was held. */
 export function begunIn(
   held: readonly HeldNetwork[],
   { earliestStart, to }: Pick<AwayFile, 'earliestStart' | 'to'>,
 ): string {
-  const spans = [...groupBy(held, ({ network }) => network)].map(([network, each]) => {
-    const span = spanning(each);
-    return { network, from: Math.max(span.from, earliestStart ?? 0), to: Math.min(endOfStamp(span.to), to) };
-  });
+  const spans = spanOfEach(held).map((span) => ({
+    network: span.network,
+    from: Math.max(span.from, earliestStart ?? 0),
+    to: Math.min(endOfStamp(span.to), to),
+  }));
   const networks = spans.map(({ network }) => network);
   if (networks.some((network) => network.includes('/'))) return addressWithin('c.private_ip', networks);
   return `${addressWithin('c.private_ip', networks)} AND EXISTS (
-    SELECT 1 FROM ${engineTable(HELD_COLUMNS, spans)} held WHERE held.ip = c.private_ip AND c.started BETWEEN held.earliest AND held.latest)`;
+    SELECT 1 FROM ${engineTable(HELD_COLUMNS, spans)} held WHERE held.network = c.private_ip AND c.started BETWEEN held.earliest AND held.latest)`;
 }
 
 /** `matching`, for DuckDB. */

@@ -11,7 +11,6 @@ import {
   DAY,
   endOfStamp,
   floorTo,
-  groupBy,
   lastSeen,
   spanning,
   type TimeRange,
@@ -19,9 +18,10 @@ import {
 } from '#libs/domain';
 import { connectionDays } from '../partitions';
 import { withArchivedLine } from '../sessions/archived-sessions';
+import { HELD_COLUMNS, type HeldNetwork, spanOfEach } from '../sessions/held-network';
 import { namesSubscriber } from '../sessions/subscriber-filter';
 import type { Position } from '../sql/page';
-import { type Columns, type Parameters, run } from '../sql/parameters';
+import { type Parameters, run } from '../sql/parameters';
 import { periodsAway } from '../storage/away';
 import { rowKey } from './archived-rows';
 import { begunBy, type ConnectionFilter, heldSince, matching, TIE } from './connection-filter';
@@ -37,11 +37,6 @@ import {
 } from './connection-table';
 import { type FoundRow, latestFirst, searchArchivedDay } from './search-archive';
 
-/** A network, and when a connection must have begun in it. */
-export interface HeldNetwork extends TimeRange {
-  network: string;
-}
-
 export interface FoundConnection {
   record: ConnectionRecord;
   position: Position;
@@ -56,18 +51,9 @@ interface Search {
 /** With more address intervals than this, testing each row is cheaper than probing each address. */
 const MOST_HELD = 2000;
 
-const HELD_COLUMNS: Columns<HeldNetwork> = {
-  network: ['inet', (held) => held.network],
-  earliest: ['timestamptz', (held) => held.from],
-  latest: ['timestamptz', (held) => endOfStamp(held.to)],
-};
-
 /** Networks as ranges of addresses, which a B-tree can probe. */
 function heldTable(p: Parameters, held: readonly HeldNetwork[]): string {
-  const spans = [...groupBy(held, ({ network }) => network)].map(([network, each]) => ({
-    network,
-    ...spanning(each),
-  }));
+  const spans = spanOfEach(held).map((span) => ({ ...span, to: endOfStamp(span.to) }));
   return `WITH held AS MATERIALIZED (
     SELECT host(network)::inet AS low, host(broadcast(network))::inet AS high, earliest, latest
     FROM ${p.table('held', HELD_COLUMNS, spans)})`;

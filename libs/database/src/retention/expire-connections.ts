@@ -1,8 +1,8 @@
 import type { EntityManager } from 'typeorm';
 import { iso, MINUTE, SAME_ALLOCATION, type StoragePeriod } from '#libs/domain';
 import { interval, SPAN } from '../connections/connection-table';
-import type { HeldNetwork } from '../connections/search-connections';
 import { networksHeldBy } from '../sessions/find-holdings';
+import type { HeldNetwork } from '../sessions/held-network';
 import { type Columns, run } from '../sql/parameters';
 import { notingExpired } from './expired-times';
 import {

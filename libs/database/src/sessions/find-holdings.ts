@@ -9,18 +9,12 @@ import {
   type TimeRange,
   uniqueBy,
 } from '#libs/domain';
-import type { HeldNetwork } from '../connections/search-connections';
 import type { DeviceList } from '../devices/device-list';
-import { type Columns, type Parameters, run, type Timestamp } from '../sql/parameters';
+import { type Parameters, run, type Timestamp } from '../sql/parameters';
 import { sessionsAway } from './archived-sessions';
+import { HELD_COLUMNS, type HeldNetwork } from './held-network';
 import { type SessionRow, toSession } from './session-table';
 import { intervalOf, type SubscriberFilter } from './subscriber-filter';
-
-const PROBE_COLUMNS: Columns<HeldNetwork> = {
-  network: ['inet', (probe) => probe.network],
-  earliest: ['timestamptz', (probe) => probe.from],
-  latest: ['timestamptz', (probe) => probe.to],
-};
 
 const OVERLAPS = `i.network >>= probe.network AND i.during && tstzrange(probe.earliest, probe.latest, '[]')`;
 
@@ -60,7 +54,7 @@ function rivalsOf(manager: EntityManager, holdings: Holding[], deviceIds: number
   ]);
   return holdingsIn(
     manager,
-    (p) => `SELECT DISTINCT i.session_ref FROM ${p.table('probe', PROBE_COLUMNS, probes)}, LATERAL (
+    (p) => `SELECT DISTINCT i.session_ref FROM ${p.table('probe', HELD_COLUMNS, probes)}, LATERAL (
       SELECT session_ref FROM address_intervals i WHERE ${OVERLAPS}
       UNION ALL (
         SELECT session_ref FROM address_intervals i
@@ -80,7 +74,7 @@ export async function holdingsAround(
   if (probes.length === 0) return [];
   const holdings = await holdingsIn(
     manager,
-    (p) => `SELECT DISTINCT i.session_ref FROM ${p.table('probe', PROBE_COLUMNS, probes)},
+    (p) => `SELECT DISTINCT i.session_ref FROM ${p.table('probe', HELD_COLUMNS, probes)},
       LATERAL (SELECT session_ref FROM address_intervals i WHERE ${OVERLAPS} OFFSET 0) i`,
   );
   const byRealm = groupBy(needingRivals(holdings, probes), ({ session, confirmed }) =>

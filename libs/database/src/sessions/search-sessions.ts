@@ -17,9 +17,6 @@ export interface SessionFilter extends TimeRange, SubscriberFilter {
 /** With more sessions than this at an address, testing each session in order is cheaper than fetching them all. */
 const MOST_FETCHED = 2000;
 
-const rangeOf = (p: Parameters, { from, to }: TimeRange): string =>
-  `tstzrange(${p.time(from)}, ${p.time(to)}, '[]')`;
-
 /** The condition that a session had an address in the network during the range. */
 async function hadAddress(
   manager: EntityManager,
@@ -27,7 +24,7 @@ async function hadAddress(
   range: TimeRange,
 ): Promise<(p: Parameters) => string> {
   const fits = (p: Parameters): string =>
-    `i.network && ${p.add(network, 'inet')} AND i.during && ${rangeOf(p, range)}`;
+    `i.network && ${p.add(network, 'inet')} AND i.during && ${p.range(range)}`;
   const rows = await run<{ ref: string }>(
     manager,
     (p) => `SELECT session_ref AS ref FROM address_intervals i WHERE ${fits(p)} LIMIT ${MOST_FETCHED + 1}`,
@@ -48,7 +45,7 @@ async function searchTable(
   const atAddress = privateIp === undefined ? undefined : await hadAddress(manager, privateIp, { from, to });
   return run<SessionRow>(manager, (p) => {
     const conditions = [
-      `NOT child AND ended >= ${p.time(from)} AND started <= ${p.time(to)} AND tstzrange(started, ended, '[]') && ${rangeOf(p, { from, to })}`,
+      `NOT child AND ended >= ${p.time(from)} AND started <= ${p.time(to)} AND tstzrange(started, ended, '[]') && ${p.range({ from, to })}`,
       after && `(started, ref) < (${p.time(after.at)}, ${p.add(after.tie, 'uuid')})`,
       ...nameConditions(p, 'username', names),
       ...lineConditions(p, names),
@@ -75,7 +72,7 @@ async function archiveCondition(
     (await run<{ ref: string }>(
       manager,
       (p) => `SELECT DISTINCT session_ref AS ref FROM address_intervals
-        WHERE network && ${p.add(privateIp, 'inet')} AND during && ${rangeOf(p, filter)}`,
+        WHERE network && ${p.add(privateIp, 'inet')} AND during && ${p.range(filter)}`,
     ));
   return [
     `NOT child AND ${overlaps(filter)}`,

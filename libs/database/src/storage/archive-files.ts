@@ -38,7 +38,7 @@ export async function archiveFiles(
 }
 
 /** Makes these the period's files. */
-export async function listArchiveFiles(
+export async function replaceArchiveFiles(
   manager: EntityManager,
   period: StoragePeriod,
   files: readonly ArchiveFile[],

@@ -10,7 +10,7 @@ import {
   QUARTER,
   type QuarterOf,
 } from '#libs/domain';
-import type { HeldNetwork } from '../connections/search-connections';
+import type { HeldNetwork } from '../sessions/held-network';
 import { type Columns, insert, run } from '../sql/parameters';
 import { freshPages, kindOf, ofDevice, type RollupPage } from './pages';
 import type { Traffic } from './traffic';

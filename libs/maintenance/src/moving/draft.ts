@@ -23,10 +23,10 @@ import {
 import {
   archiveFiles,
   clearLooseEnds,
-  listArchiveFiles,
   looseEnds,
   noteLooseEnds,
   notePeriod,
+  replaceArchiveFiles,
   storedPeriod,
   type StoredPeriod,
   type Volume,
@@ -90,7 +90,7 @@ export class Draft {
     if (problem !== null) throw new Error(`While it was being written, ${problem}`);
     return async (manager) => {
       await notePeriod(manager, period, { place: 'archived', volumeId: volume.id });
-      await listArchiveFiles(manager, period, files);
+      await replaceArchiveFiles(manager, period, files);
     };
   }
 }
@@ -100,7 +100,7 @@ export async function unlist(manager: EntityManager, { period, volumeId }: Store
   if (volumeId !== null) {
     const names = (await archiveFiles(manager, period)).map(({ name }) => name);
     await noteLooseEnds(manager, { volumeId, period: period.name, names });
-    await listArchiveFiles(manager, period, []);
+    await replaceArchiveFiles(manager, period, []);
   }
   await notePeriod(manager, period, {
     place: 'hot',
