@@ -62,12 +62,7 @@ import { UsersModule } from './users/users.module';
     SummariesModule,
     SystemModule,
     UsersModule,
-    AnswersModule,
-    CqrsModule,
-    DatabaseModule,
     DevicesModule,
-    ExportsModule,
-    SignInModule,
   ],
   controllers: [CoverageController, LookupsController, StatusController, HealthController],
   providers: [

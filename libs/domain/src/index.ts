@@ -26,7 +26,6 @@ export * from './devices/custom-format';
 export * from './devices/device';
 export * from './devices/intake-rules';
 export * from './devices/device-activity';
-export * from './devices/device-activity';
 export * from './devices/sample';
 export * from './input/read-input';
 export * from './input/read-mac';

@@ -6,7 +6,7 @@ import {
   type ValidationErrors,
   Validators,
 } from '@angular/forms';
-import { iso, readTime, wallClock } from '../time/clock';
+import { iso, readTime, timeProblem, wallClock } from '../time/clock';
 import { DisplayZone } from '../time/display-zone';
 import { Field } from './field';
 
@@ -21,10 +21,14 @@ export class PeriodControls {
   readonly controls: Record<keyof DatedPeriod, FormControl<string>>;
 
   constructor(private readonly before?: DatedPeriod) {
-    const isTime = ({ value }: AbstractControl<string>): ValidationErrors | null =>
-      value.trim() === '' || readTime(value, this.zone) !== null
-        ? null
-        : { problem: 'must be a date such as 2026-03-04, with a time such as 14:05 if it matters' };
+    const isTime = ({ value, pristine }: AbstractControl<string>): ValidationErrors | null => {
+      if (value.trim() === '' || (pristine && before)) return null;
+      const problem =
+        readTime(value, this.zone) === null
+          ? 'must be a date such as 2026-03-04, with a time such as 14:05 if it matters'
+          : timeProblem(value, this.zone);
+      return problem === null ? null : { problem };
+    };
     const time = (at: string | null | undefined, ...more: (typeof isTime)[]): FormControl<string> =>
       new FormControl(at ? wallClock(at, this.zone) : '', {
         nonNullable: true,

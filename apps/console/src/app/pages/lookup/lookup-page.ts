@@ -10,6 +10,7 @@ import {
   untracked,
   viewChild,
 } from '@angular/core';
+import { toSignal } from '@angular/core/rxjs-interop';
 import { NonNullableFormBuilder, ReactiveFormsModule, Validators } from '@angular/forms';
 import { MatButtonModule } from '@angular/material/button';
 import { RouterLink } from '@angular/router';
@@ -108,6 +109,13 @@ export default class LookupPage {
     question,
     answer: await body(api.POST('/api/v1/lookups', { ...request, body: question })),
   }));
+
+  private readonly typed = toSignal(this.form.valueChanges, { initialValue: this.form.value });
+  /** As after pasting the next notice: the name on show must not be taken for the answer to what the form now says. */
+  protected readonly isEdited = computed(() => {
+    const [asked, typed] = [filled(this.question() ?? {}), filled(this.typed())];
+    return Object.keys({ ...asked, ...typed }).some((name) => asked[name] !== typed[name]);
+  });
 
   constructor() {
     effect(() => {
