@@ -48,7 +48,7 @@ async function searchableMs(instance: RunningInstance, wire: Wire, turn: number)
   ]);
   await until('the connection to be found', async () => {
     await sleep(PAUSE_MS);
-    return (await instance.api<{ items: unknown[] }>(`/connections?${query}`)).items.length > 0;
+    return (await instance.api<{ items: unknown[] }>(`/connections?${query.toString()}`)).items.length > 0;
   });
   return performance.now() - began;
 }

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { PoolClient, PoolConfig } from 'pg';
-import { DataSource, type DataSourceOptions, type EntityManager } from 'typeorm';
+import { DataSource, type EntityManager } from 'typeorm';
 import { PreparingClient } from './preparing-client';
 import { together } from './together';
 import { READ_TIMEOUT_SECONDS, snapshotSettings } from './transactions';
@@ -60,7 +60,7 @@ export class QuickReads implements OnApplicationShutdown {
       ...options,
       migrations: [],
       extra: { ...(options.extra as PoolConfig), ...POOL },
-    } as DataSourceOptions)
+    })
       .initialize()
       .catch((error: unknown) => {
         this.pool = undefined;

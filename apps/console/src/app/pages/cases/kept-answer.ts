@@ -66,7 +66,5 @@ export class KeptAnswer {
   protected readonly kept = loadFor(this.id, (id, request) =>
     body(api.GET('/api/v1/answers/{id}', { ...request, params: { path: { id } } })),
   );
-  protected readonly question = computed(
-    () => filled((this.kept.value()?.request ?? {}) as Parameters<typeof filled>[0]) as Question,
-  );
+  protected readonly question = computed(() => filled(this.kept.value()?.request ?? {}) as Question);
 }
