@@ -149,6 +149,11 @@ test('if Redis loses everything, live sessions and the IP map come back, and the
   expect((await site.status()).sessions).toEqual(sessions);
   // As far back as an open connection could have been waiting.
   expect(await anHourAgo()).toEqual([{ channel: 'syslog' }]);
+  // The metrics, and so Prometheus's alert on gaps, go by the totals.
+  const [lost] = await site.instance.sql(
+    'SELECT (SELECT sum(lost) FROM device_totals) AS totals, (SELECT sum(lost) FROM device_minutes) AS minutes',
+  );
+  expect(lost.totals).toBe(lost.minutes);
   site.lines = 0;
   await site.syslog(asa('100.64.0.1', 7300, 100, 200));
   expect(await site.who(7300, 150)).toBe('identified amber');

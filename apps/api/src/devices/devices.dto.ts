@@ -10,7 +10,7 @@ const counters = {
   events: z.int().describe('Messages that were understood.'),
   filtered: z.int().describe('Dropped on purpose, by port or pattern.'),
   unparsed: z.int().describe('See its samples.'),
-  lost: z.int().describe('Known to have been sent, and not stored. Only flows tell.'),
+  lost: z.int().describe('Recorded as gaps. Where their number is unknown, each minute counts one.'),
 };
 
 const device = z.object({

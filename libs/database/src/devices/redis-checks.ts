@@ -50,7 +50,10 @@ export async function noteRedisCheck(
   );
 }
 
-/** Marks a loss of unknown size for every device that was sending by the channel. Safe to repeat. */
+/**
+ * Marks a loss of unknown size for every device that was sending by the channel, as one message a minute. Safe to
+ * repeat. The totals are an insert only so that their rows are locked in the consumers' order.
+ */
 export async function markLost(
   manager: EntityManager,
   channel: Channel,
@@ -58,10 +61,16 @@ export async function markLost(
 ): Promise<void> {
   await run(
     manager,
-    (p) => `INSERT INTO device_minutes AS m (device_id, minute, channel, events, filtered, unparsed, lost)
-      SELECT device_id, minute, channel, 0, 0, 0, 1
-      FROM device_totals, generate_series(date_trunc('minute', ${p.time(from)}), ${p.time(Math.min(to, from + LONGEST_LOSS))}, '1 minute') minute
-      WHERE channel = ${p.add(channel, 'text')} AND last_seen >= ${p.time(from - HOUR)} ORDER BY 1, 2
-      ON CONFLICT (device_id, minute, channel) DO UPDATE SET lost = 1 WHERE m.lost = 0`,
+    (p) => `WITH marked AS (
+        INSERT INTO device_minutes AS m (device_id, minute, channel, events, filtered, unparsed, lost)
+        SELECT device_id, minute, channel, 0, 0, 0, 1
+        FROM device_totals, generate_series(date_trunc('minute', ${p.time(from)}), ${p.time(Math.min(to, from + LONGEST_LOSS))}, '1 minute') minute
+        WHERE channel = ${p.add(channel, 'text')} AND last_seen >= ${p.time(from - HOUR)} ORDER BY 1, 2
+        ON CONFLICT (device_id, minute, channel) DO UPDATE SET lost = 1 WHERE m.lost = 0
+        RETURNING device_id, channel
+      )
+      INSERT INTO device_totals AS t
+      SELECT device_id, channel, ${p.time(from - HOUR)}, 0, 0, 0, count(*) FROM marked GROUP BY 1, 2 ORDER BY 1
+      ON CONFLICT (device_id, channel) DO UPDATE SET lost = t.lost + excluded.lost`,
   );
 }
