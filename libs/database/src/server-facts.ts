@@ -39,7 +39,9 @@ export async function serverFacts(manager: EntityManager): Promise<ServerFacts> 
 export async function sealedSecretSamples(manager: EntityManager): Promise<string[]> {
   const rows = await manager.query<{ sealed: string }[]>(
     `(SELECT sealed_secret AS sealed FROM devices WHERE sealed_secret IS NOT NULL LIMIT 1000)
-     UNION ALL (SELECT totp_secret FROM users WHERE totp_secret IS NOT NULL LIMIT 1000)`,
+     UNION ALL (SELECT totp_secret FROM users WHERE totp_secret IS NOT NULL LIMIT 1000)
+     UNION ALL (SELECT sealed_secret FROM alert_channels WHERE sealed_secret IS NOT NULL)
+     UNION ALL (SELECT sealed_private_key FROM signing_keys ORDER BY generation DESC LIMIT 1)`,
   );
   return rows.map(({ sealed }) => sealed);
 }
