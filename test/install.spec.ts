@@ -68,6 +68,9 @@ test('from `npm pack`, with private servers', async () => {
   expect(statSync('dist/.built-from').mtimeMs).toBe(builtAt);
   const names = files.map((file) => file.path);
   expect(names.filter((name) => /\.ts$|\.env$|^(?:test|\.data|dist\/bench)\//.test(name))).toEqual([]);
+  expect(names).toEqual(
+    expect.arrayContaining(['docker/systemd/hummingbird.service', 'docker/monitoring/alerts.yml']),
+  );
 
   await npm(project, 'install', path.join(home, filename));
   for (const tool of ['typescript', 'jest', '@angular/core'])
