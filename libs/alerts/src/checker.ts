@@ -6,6 +6,7 @@ import { DAY, HOUR, messageOf, MINUTE } from '#libs/domain';
 import { Backlog } from '#libs/queue';
 import { warnOccasionally } from '#libs/telemetry';
 import { bounded, tidy } from './bounded';
+import { CheckLimit } from './check-limit';
 import { limitsOf, type Pipeline, type Rule, type Scene, severityOf } from './rules/rule';
 import { RULES } from './rules/rules';
 
@@ -16,6 +17,7 @@ const FURTHEST_BACK = DAY;
 /** Checks the rules that are due, and records what they find. */
 @Injectable()
 export class Checker {
+  private readonly limit = new CheckLimit();
   private redisAwaySince?: number;
 
   constructor(
@@ -44,9 +46,8 @@ export class Checker {
     let problem = state.enabled && rule.readsTraffic ? whyBehind(pipeline) : null;
     try {
       const found = state.enabled
-        ? await rule.check(
-            limitsOf(rule, state),
-            await this.sceneOf(name, { now, pipeline, firing }, stateOf),
+        ? await this.limit.run(name, async () =>
+            rule.check(limitsOf(rule, state), await this.sceneOf(name, { now, pipeline, firing }, stateOf)),
           )
         : [];
       const others = !state.enabled ? 'resolve' : problem === null ? 'miss' : 'keep';
