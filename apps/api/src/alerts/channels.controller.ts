@@ -10,7 +10,7 @@ import {
 import { Dispatcher, Watch } from '#libs/alerts';
 import { afterCommit, AlertChannels } from '#libs/database';
 import { Caller, type Principal, Requires } from '../access/rules';
-import { AuditedChange, AuditedRead } from '../audit/audited';
+import { AuditedChange, AuditedRead, type AuditOptions } from '../audit/audited';
 import { presentShortList, ShortListPaging } from '../http/paging';
 import { found, NumberId } from '../http/path-id';
 import { ApiProblems } from '../http/problem.dto';
@@ -23,6 +23,17 @@ import {
   SavedChannel,
 } from './channels.dto';
 import { SaveChannel } from './save-channel';
+
+/** A URL may hold a token, or a password if it was refused, and the trail can forget neither. */
+const WITHOUT_URLS: AuditOptions<SavedChannel> = {
+  only: ['name', 'enabled', 'leastSeverity', 'namesSubscribers', 'email', 'syslog'],
+  details: ({ webhook }) => ({
+    webhook: webhook && {
+      url: new URL(webhook.url).origin,
+      failoverUrl: webhook.failoverUrl && new URL(webhook.failoverUrl).origin,
+    },
+  }),
+};
 
 @ApiTags('Alerts')
 @ApiProblems()
@@ -53,7 +64,7 @@ export class ChannelsController {
 
   @Post()
   @Requires('alerts.manage')
-  @AuditedChange('alerts.create-channel')
+  @AuditedChange('alerts.create-channel', WITHOUT_URLS)
   @ApiOperation({ summary: 'Add a webhook, e-mail or syslog channel. It hears of what is firing already' })
   @ApiCreatedResponse({ type: SavedChannel })
   create(@Caller() caller: Principal, @Body() order: ChannelOrder): Promise<SavedChannel> {
@@ -62,7 +73,7 @@ export class ChannelsController {
 
   @Put(':id')
   @Requires('alerts.manage')
-  @AuditedChange('alerts.update-channel')
+  @AuditedChange('alerts.update-channel', WITHOUT_URLS)
   @ApiOperation({
     summary: 'Replace a channel. What waits is tried again at once, or dropped if it is now off',
   })

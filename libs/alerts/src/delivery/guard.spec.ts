@@ -28,10 +28,17 @@ test('every link-local address is forbidden, however IPv6 carries it', () => {
   );
 });
 
-test.each(['0.0.0.0', '::', '224.0.0.1', '255.255.255.255', 'ff02::1', 'fd00:ec2::254', 'not an address'])(
-  '%s is forbidden',
-  (address) => expect(isForbidden(address)).toBe(true),
-);
+test.each([
+  '0.0.0.0',
+  '::',
+  '224.0.0.1',
+  '255.255.255.255',
+  'ff02::1',
+  'fd00:ec2::254',
+  '168.63.129.16',
+  '192.0.0.192',
+  'not an address',
+])('%s is forbidden', (address) => expect(isForbidden(address)).toBe(true));
 
 test.each([
   '127.0.0.1',
