@@ -3,8 +3,16 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import { Client } from 'pg';
-import { RULES } from '#libs/alerts';
-import { ActivityLog, AlertDuty, AlertOutbox, compactRollups, openDatabase } from '#libs/database';
+import { ruleNamed, RULES } from '#libs/alerts';
+import {
+  ActivityLog,
+  AlertDuty,
+  AlertOutbox,
+  Alerts,
+  compactRollups,
+  openDatabase,
+  sealedSecretSamples,
+} from '#libs/database';
 import { DAY, floorTo, HOUR, iso, MINUTE, SECOND } from '#libs/domain';
 import { RunningInstance, until } from '#libs/harness';
 import { spoolFileName, spoolRoot } from '#libs/queue';
@@ -16,6 +24,7 @@ import {
   syslogReceiver,
   webhookReceiver,
 } from '../libs/alerts/src/delivery/receivers.fixtures';
+import { MAINTENANCE_LOCK } from '../libs/database/src/sql/transactions';
 import { tlv, unsigned } from '../libs/radius/src/packet.fixtures';
 import { Browsing } from './support/browser';
 import { makeCertificates } from './support/certificates';
@@ -125,6 +134,7 @@ describe('each rule tells its trouble from a near miss', () => {
   const devices = {};
 
   async function device(name, more = {}) {
+    if (devices[name]) return devices[name];
     const address = `127.0.9.${Object.keys(devices).length + 1}`;
     const { id } = await site.instance.api('/devices', { name, sources: [{ address }], ...more });
     return (devices[name] = { id, address });
@@ -143,6 +153,12 @@ describe('each rule tells its trouble from a near miss', () => {
     await new ActivityLog(database).note(batches);
   }
 
+  const silentFor = (name, time) =>
+    sql('UPDATE device_arrivals SET minute = minute - $2::interval WHERE device_id = $1', [
+      devices[name].id,
+      time,
+    ]);
+
   const range = (length, first = 0, step = 1) => Array.from({ length }, (_, index) => first + index * step);
   let port = 1024;
 
@@ -158,6 +174,10 @@ describe('each rule tells its trouble from a near miss', () => {
 
   async function storeDevices() {
     await heard('stopped', range(20, 15));
+    await heard('moved to flows', range(20, 15));
+    await silentFor('moved to flows', '8 days');
+    await heard('logs no NAT', [5, 6], () => ({ events: 1 }));
+    await heard('logs no closes', [5, 6]);
     await heard('paused briefly', range(20, 3));
     await heard('slow', range(12, 15, 8));
     await heard('barely heard', range(3, 30));
@@ -212,6 +232,8 @@ describe('each rule tells its trouble from a near miss', () => {
     await logged('never had accounting', [traffic(5, nobodys, 62 * MINUTE), traffic(100, nobodys, lately)]);
     await logged('surging', [traffic(5, held, DAY + lately), traffic(110, held, lately, spread)]);
     await logged('slumping', [traffic(110, held, DAY + lately), traffic(5, held, lately)]);
+    for (const name of ['logs no NAT', 'logs no closes', 'retired'])
+      await logged(name, [traffic(110, held, DAY + lately)]);
     await logged('even', [traffic(110, held, DAY + lately), traffic(100, held, lately, spread)]);
     await logged('cgn1', [
       traffic(800, '100.64.1.1', MINUTE, { lasting: 40 * MINUTE, publicIp: '203.0.113.50' }),
@@ -297,7 +319,14 @@ describe('each rule tells its trouble from a near miss', () => {
     ['subscriber-ports', { '100.64.1.1': /800 of its 850/, '100.64.8.1': /60 of its 64/ }],
     ['subscriber-usage', { 'A subscriber': /used 300.6 GB/ }],
     ['subscriber-rate', { '100.64.1.1': /800 connections/ }],
-    ['device-rate', { surging: /110 connections.*where 5 /, slumping: /5 connections.*where 110 / }],
+    [
+      'device-rate',
+      {
+        surging: /110 connections.*where 5 /,
+        slumping: /5 connections.*where 110 /,
+        'logs no NAT': / 0 connections.*where 110 /,
+      },
+    ],
     ['watched-destination', { 'Spam trap': /^1 connection / }],
     ['failed-sign-ins', { '192.0.2.61': /^3 sign-ins/, 'User admin': /several addresses/ }],
     ['case-changed', { 'Case 3': /1 change/ }],
@@ -308,6 +337,43 @@ describe('each rule tells its trouble from a near miss', () => {
         .map(([subject, words]) => [subject, expect.stringMatching(words)])
         .sort(([a], [b]) => (a < b ? -1 : 1)),
     );
+  });
+
+  test('after hours of silence a stray line resolves nothing, and steady logs do', async () => {
+    await heard('rebooted', range(20, 15));
+    await check();
+    await silentFor('rebooted', '3 hours');
+    await heard('rebooted', [0]);
+    await check();
+    expect(await firing('device-silent')).toContainEqual(
+      expect.objectContaining({
+        subject: 'rebooted',
+        summary: 'It has sent syslog again, but not steadily.',
+      }),
+    );
+    await heard('rebooted', range(10));
+    await checkUntil('device-silent', ['stopped']);
+  });
+
+  test('a schedule that has stopped is excused by a run under way, and not by one that died', async () => {
+    // Never committed, or the instance's own maintenance would take the run up.
+    const runner = database.createQueryRunner();
+    const scene = { now: Date.now(), read: (work) => work(runner.manager) };
+    const found = async () =>
+      (await ruleNamed('maintenance-failed').check({ hours: 48 }, scene as never)).map(
+        ({ subject }) => subject,
+      );
+    await runner.startTransaction();
+    try {
+      await runner.query(`DELETE FROM maintenance_runs;
+        INSERT INTO maintenance_runs (action, dry_run, status, finished_at)
+        VALUES ('maintain', false, 'done', now() - interval '3 days'), ('maintain', false, 'running', NULL)`);
+      expect(await found()).toEqual(['The routine']);
+      await runner.query('SELECT pg_advisory_xact_lock($1, $2)', MAINTENANCE_LOCK);
+      expect(await found()).toEqual([]);
+    } finally {
+      await runner.rollbackTransaction().finally(() => runner.release());
+    }
   });
 
   test('disk-filling, backlog and spool', async () => {
@@ -498,6 +564,29 @@ describe('delivery', () => {
       await sql('TABLE alert_channels'),
     ];
     expect(JSON.stringify(readable)).not.toMatch(new RegExp(`${SECRET}|mail-password`));
+    // So `hummingbird check` can tell a wrong key.
+    expect(await sealedSecretSamples(database.manager)).toHaveLength(2);
+  });
+
+  test("the audit trail says where a webhook goes, and holds neither its token nor a refused URL's password", async () => {
+    const webhook = { url: receiver.url.replace('//', '//noc:url-password@') };
+    expect((await call('POST', '/alerts/channels', { name: 'Refused', webhook })).status).toBe(400);
+    const trail = JSON.stringify(await site.list('/audit', { action: 'alerts.create-channel' }));
+    expect(trail).toContain(new URL(receiver.url).origin);
+    expect(trail).not.toMatch(/t0ken|url-password/);
+  });
+
+  test('a channel that is switched off and on hears what still fires and had not reached it', async () => {
+    const late = Object.assign(await webhookReceiver(), { status: 503 });
+    const order = { name: 'Late', webhook: { url: late.url } };
+    const { id } = await site.instance.api('/alerts/channels', order);
+    await until('a refusal', async () => (await site.instance.api(`/alerts/channels/${id}`)).failingSince);
+    await call('PUT', `/alerts/channels/${id}`, { ...order, enabled: false });
+    late.status = 200;
+    await call('PUT', `/alerts/channels/${id}`, order);
+    await until('the alert', () => late.taken.length > 0);
+    expect(late.taken).toMatchObject([{ type: 'fired', alert: { subject: '192.0.2.42' } }]);
+    await call('DELETE', `/alerts/channels/${id}`);
   });
 
   test('what a receiver refuses is tried ever less often, outlasts a restart, and arrives in order', async () => {
@@ -532,14 +621,15 @@ describe('delivery', () => {
     expect(await state()).toMatchObject({ failingSince: null, problem: null, givenUp: 0 });
   });
 
-  test('an outbox is bounded, and counts what it gives up', async () => {
+  test('an outbox is bounded, counts what it gives up, and keeps what still fires', async () => {
     const [{ id }] = await sql(`SELECT id FROM alert_channels WHERE name = 'Log'`);
     await sql(
-      `INSERT INTO alert_outbox (channel_id, alert_id, type) SELECT $1, id, 'fired' FROM alerts LIMIT 5`,
+      `INSERT INTO alert_outbox (channel_id, alert_id, type) SELECT $1, id, 'fired' FROM alerts
+       WHERE (subject = '192.0.2.42' OR rule = 'case-overdue' OR rule = 'case-changed') ORDER BY resolved_at DESC`,
       [id],
     );
-    await new AlertOutbox(database).giveUp(0, 3);
-    expect(await site.instance.api(`/alerts/channels/${id}`)).toMatchObject({ waiting: 3, givenUp: 2 });
+    await new AlertOutbox(database).giveUp(0, 1);
+    expect(await site.instance.api(`/alerts/channels/${id}`)).toMatchObject({ waiting: 2, givenUp: 1 });
   });
 
   test('while Redis is away that is delivered, and nothing resolves for lack of data', async () => {
@@ -580,5 +670,14 @@ describe('delivery', () => {
     expect(heardOf('PostgreSQL')).toEqual(['fired', 'resolved']);
     const { alert } = receiver.taken.find((event) => event.alert.subject === 'PostgreSQL');
     expect(await site.instance.api(`/alerts/${alert.id}`)).toMatchObject({ state: 'resolved' });
+  });
+
+  test('of two outages that follow closely, both are heard to end', async () => {
+    const alerts = new Alerts(database);
+    const outage = await alerts.withId((await site.list('/alerts', { rule: 'server-away' }))[0].id);
+    const ids = [randomUUID(), randomUUID()];
+    for (const id of ids) await alerts.recordLate({ ...outage, id, firedAt: Date.now() }, [channel.id]);
+    await until('both ends', async () => (await check()) && heardOf('PostgreSQL').length === 4);
+    expect(receiver.taken.slice(-2).map(({ id }) => id)).toEqual(ids.map((id) => `${id}.resolved`));
   });
 });

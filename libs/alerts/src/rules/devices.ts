@@ -1,12 +1,12 @@
 // Rules on what the devices send.
 import {
+  arrivalRhythms,
   clockOffsets,
   connectionsAgainstPast,
   type DeviceList,
   isListed,
   lastSeenTimes,
   lossesSince,
-  silentSince,
   unattributedIn,
   unparsedIn,
   wrongSecretsSince,
@@ -35,6 +35,8 @@ const aboutDevice = (devices: DeviceList, id: number, summary: string): Finding 
 
 const FEWEST_BUSY_MINUTES = 10;
 const PAUSES_TO_SILENCE = 3;
+/** A device that is still heard so long after it fell silent has changed its ways, as from syslog to flows. */
+const CHANGED_AFTER = 7 * DAY;
 
 export const deviceSilent = rule({
   name: 'device-silent',
@@ -47,24 +49,24 @@ export const deviceSilent = rule({
     minutes: threshold('Minutes without NAT logs', 10, 2, 1440),
     radiusMinutes: threshold('Minutes without accounting', 30, 2, 1440),
   },
-  async check({ minutes, radiusMinutes }, { now, read, devices, pipeline }) {
+  async check({ minutes, radiusMinutes }, { now, read, devices, pipeline, firing }) {
     // Its messages may be in the backlog.
     if (pipeline.behind) return [];
     const heardUpTo = pipeline.backlog.since ?? now;
-    const lastSeen = await read(lastSeenTimes);
-    const quiet = await read((manager) =>
-      silentSince(manager, now - Math.min(minutes, radiusMinutes) * MINUTE),
-    );
-    return quiet.flatMap(({ deviceId, channel, lastMinute, busyMinutes, usualPause }) => {
-      const [device, since] = [devices.withId(deviceId), lastMinute + MINUTE];
-      const allowed = (channel === 'radius' ? radiusMinutes : minutes) * MINUTE;
-      if (!device || !isListed(device, lastSeen) || busyMinutes < FEWEST_BUSY_MINUTES) return [];
-      if (heardUpTo - since < Math.max(allowed, PAUSES_TO_SILENCE * usualPause)) return [];
+    const [lastSeen, rhythms] = [await read(lastSeenTimes), await read(arrivalRhythms)];
+    return rhythms.flatMap(({ deviceId, channel, lastMinute, busyMinutes, usualPause }) => {
+      const [device, since, key] = [devices.withId(deviceId), lastMinute + MINUTE, `${deviceId} ${channel}`];
+      if (!device || !isListed(device, lastSeen)) return [];
+      if ((lastSeen.get(deviceId) ?? 0) - Math.min(since, firing.get(key) ?? since) > CHANGED_AFTER)
+        return [];
       const what = { syslog: 'syslog', radius: 'accounting', flow: 'flows' }[channel];
-      return {
-        ...aboutDevice(devices, deviceId, `It has sent no ${what} since ${moment(since)}.`),
-        key: `${deviceId} ${channel}`,
-      };
+      const found = (summary: string): Finding => ({ ...aboutDevice(devices, deviceId, summary), key });
+      // A few lines after hours of silence must not resolve it: the device would be too quiet ever to fire again.
+      if (busyMinutes < FEWEST_BUSY_MINUTES)
+        return firing.has(key) ? found(`It has sent ${what} again, but not steadily.`) : [];
+      const allowed = (channel === 'radius' ? radiusMinutes : minutes) * MINUTE;
+      if (heardUpTo - since < Math.max(allowed, PAUSES_TO_SILENCE * usualPause)) return [];
+      return found(`It has sent no ${what} since ${moment(since)}.`);
     });
   },
 });
@@ -222,10 +224,11 @@ export const deviceRate = rule({
     const rates = await read((manager) => connectionsAgainstPast(manager, { from: to - QUARTER, to }));
     const isFar = (more: number, fewer: number): boolean =>
       more >= factor * fewer && more - fewer >= difference;
-    return rates.flatMap(({ deviceId, connections, past }) => {
-      // None at all is for the rule on silence.
-      if (connections === 0 || past.length === 0) return [];
+    return rates.flatMap(({ deviceId, connections, past, messages }) => {
+      if (past.length === 0) return [];
       const [most, least] = [Math.max(...past), Math.min(...past)];
+      // No message at all is for the rule on silence. The usual many, with no connection, are opens that wait in Redis.
+      if (connections === 0 && (messages === 0 || !isFar(least, messages))) return [];
       const usual = isFar(connections, most) ? most : isFar(least, connections) ? least : null;
       if (usual === null) return [];
       const summary = `It logged ${some(connections, 'connection')} in 15 minutes, where ${count(usual)} is usual at this time.`;

@@ -68,10 +68,13 @@ export class AlertChannels {
     return id;
   }
 
-  /** What waits is tried again at once, or dropped if the channel is now off. */
+  /** What waits is tried again at once, or dropped if the channel is now off. It then counts as not told. */
   async replace(id: number, channel: AlertChannelFields): Promise<void> {
     await managerOf(this.database).query(
-      `WITH dropped AS (DELETE FROM alert_outbox WHERE channel_id = $7 AND NOT $2)
+      `WITH dropped AS (DELETE FROM alert_outbox WHERE channel_id = $7 AND NOT $2 RETURNING alert_id, type),
+       untold AS (
+         UPDATE alerts SET told = array_remove(told, $7) WHERE id IN (SELECT alert_id FROM dropped WHERE type = 'fired')
+       )
        UPDATE alert_channels SET (${COLUMNS}) = ($1, $2, $3, $4, $5, $6),
          next_attempt_at = now(), failures = 0, failing_since = NULL, problem = NULL WHERE id = $7`,
       [...valuesOf(channel), id],

@@ -86,13 +86,17 @@ export class AlertOutbox {
     );
   }
 
-  /** Drops, and counts, what was queued before a moment or is not among a channel's latest so many. */
+  /**
+   * Drops, and counts, what was queued before a moment or is not among a channel's latest so many. What is still
+   * firing stays: it is bounded too, and is the first thing that a receiver which comes back must hear.
+   */
   async giveUp(before: number, most: number): Promise<void> {
     await this.database.query(
       `WITH dropped AS (
          DELETE FROM alert_outbox WHERE (channel_id, position) IN (
            SELECT channel_id, position FROM (
              SELECT *, row_number() OVER (PARTITION BY channel_id ORDER BY position DESC) AS age FROM alert_outbox
+             WHERE alert_id IN (SELECT id FROM alerts WHERE resolved_at IS NOT NULL)
            ) ranked WHERE queued_at < $1 OR age > $2
          ) RETURNING channel_id
        )

@@ -118,14 +118,26 @@ export class Alerts {
     });
   }
 
-  /** Enters an alert that fired while it could not be stored, and that some channels have heard of. */
-  async recordLate(alert: Alert, told: readonly number[]): Promise<void> {
-    await run(
-      this.database.manager,
-      (p) => `INSERT INTO alerts (${Object.keys(COLUMNS).join(', ')}, id, told)
-        SELECT *, ${p.add(alert.id, 'uuid')}, ${p.add(told, 'integer[]')} FROM ${p.table('late', COLUMNS, [alert])}
-        ON CONFLICT DO NOTHING`,
-    );
+  /**
+   * Enters an alert that fired while it could not be stored, and that some channels have heard of. An earlier one
+   * for the same trouble gives way, so that they hear the end of both.
+   */
+  recordLate(alert: Alert, told: readonly number[]): Promise<void> {
+    return changing(this.database, async (manager) => {
+      await lock(manager, 'alerts');
+      await run(
+        manager,
+        (p) => `UPDATE alerts SET resolved_at = ${p.time(alert.firedAt)}
+          WHERE rule = ${p.add(alert.rule, 'text')} AND key = ${p.add(alert.key, 'text')}
+            AND resolved_at IS NULL AND id <> ${p.add(alert.id, 'uuid')}`,
+      );
+      await run(
+        manager,
+        (p) => `INSERT INTO alerts (${Object.keys(COLUMNS).join(', ')}, id, told)
+          SELECT *, ${p.add(alert.id, 'uuid')}, ${p.add(told, 'integer[]')} FROM ${p.table('late', COLUMNS, [alert])}
+          ON CONFLICT DO NOTHING`,
+      );
+    });
   }
 
   /** `by` is null to take an acknowledgement back. The first one stands until then. */

@@ -4,7 +4,7 @@ import { type Channel, DAY, type Period } from '#libs/domain';
 import { type Columns, run } from '../../sql/parameters';
 import { millis } from '../alert-table';
 
-export interface Silent {
+export interface Rhythm {
   deviceId: number;
   channel: Channel;
   /** The last minute in which anything arrived. */
@@ -18,16 +18,15 @@ export interface Silent {
 }
 
 /** A device's arrivals expire only as it sends more, so they still tell how busy it was, however long ago. */
-export function silentSince(manager: EntityManager, since: number): Promise<Silent[]> {
-  return run(
-    manager,
-    (p) => `SELECT device_id AS "deviceId", channel, ${millis('max(minute)')} AS "lastMinute",
-        count(*)::integer AS "busyMinutes", 
+export function arrivalRhythms(manager: EntityManager): Promise<Rhythm[]> {
+  return manager.query(
+    `SELECT device_id AS "deviceId", channel, ${millis('max(minute)')} AS "lastMinute",
+        count(*)::integer AS "busyMinutes",
         coalesce(${millis('percentile_disc(0.95) WITHIN GROUP (ORDER BY pause)')}, 0) AS "usualPause"
       FROM (
         SELECT *, minute - lag(minute) OVER (PARTITION BY device_id, channel ORDER BY minute) AS pause
         FROM device_arrivals WHERE messages > 0
-      ) heard GROUP BY device_id, channel HAVING max(minute) + interval '1 minute' <= ${p.time(since)}`,
+      ) heard GROUP BY device_id, channel`,
   );
 }
 
@@ -79,17 +78,22 @@ export function wrongSecretsSince(
   );
 }
 
-/** Each device's connections that ended in a period of whole minutes, and in the same one a day and a week before. */
+/**
+ * Each device's connections that ended in a period of whole minutes, and in the same one a day and a week before.
+ * `messages` are those of any kind that arrived from it in the period, but for accounting.
+ */
 export function connectionsAgainstPast(
   manager: EntityManager,
   { from, to }: Period,
-): Promise<{ deviceId: number; connections: number; past: number[] }[]> {
+): Promise<{ deviceId: number; connections: number; past: number[]; messages: number }[]> {
   return run(
     manager,
     (
       p,
     ) => `SELECT device_id AS "deviceId", coalesce(max(connections) FILTER (WHERE ago = 0), 0) AS connections,
-        coalesce(array_agg(connections) FILTER (WHERE ago > 0), '{}') AS past
+        coalesce(array_agg(connections) FILTER (WHERE ago > 0), '{}') AS past,
+        (SELECT coalesce(sum(messages), 0)::float8 FROM device_arrivals a WHERE a.device_id = periods.device_id
+          AND channel <> 'radius' AND minute >= ${p.time(from)} AND minute < ${p.time(to)}) AS messages
       FROM (
         -- The larger kind, since a device may log each flow as both.
         SELECT device_id, ago, max(connections) AS connections

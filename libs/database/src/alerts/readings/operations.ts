@@ -1,6 +1,7 @@
 // What alert rules read of maintenance and of sign-ins.
 import type { EntityManager } from 'typeorm';
 import { run } from '../../sql/parameters';
+import { MAINTENANCE_LOCK } from '../../sql/transactions';
 import type { RunOrder } from '../../storage/maintenance-runs';
 import { millis } from '../alert-table';
 
@@ -10,7 +11,7 @@ export interface LastRun extends Pick<RunOrder, 'action' | 'period'> {
   error: string | null;
   /** The schedule has asked for this at some time. */
   scheduled: boolean;
-  /** Some run is under way now. */
+  /** Some run is under way now. Its lock tells, since one whose process died is still marked as running. */
   busy: boolean;
 }
 
@@ -19,8 +20,12 @@ export function lastMaintenanceRuns(manager: EntityManager): Promise<LastRun[]> 
   return manager.query(
     `SELECT DISTINCT ON (action, period) action, period, error, ${millis('finished_at')} AS "finishedAt",
        bool_or(requested_by IS NULL) OVER (PARTITION BY action, period) AS scheduled,
-       EXISTS (SELECT FROM maintenance_runs WHERE finished_at IS NULL AND status = 'running') AS busy
+       EXISTS (
+         SELECT FROM pg_locks l JOIN pg_database d ON d.oid = l.database AND d.datname = current_database()
+         WHERE locktype = 'advisory' AND granted AND classid = $1 AND objid = $2
+       ) AND EXISTS (SELECT FROM maintenance_runs WHERE finished_at IS NULL AND status = 'running') AS busy
      FROM maintenance_runs WHERE finished_at IS NOT NULL AND NOT dry_run ORDER BY action, period, finished_at DESC`,
+    MAINTENANCE_LOCK,
   );
 }
 
