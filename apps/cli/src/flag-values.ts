@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InvalidInput, readText, readWholeNumber } from '#libs/domain';
 
@@ -28,6 +29,8 @@ export const label: Parser<string> = readBy((field, text) => {
   if (text.trim() === '') throw new InvalidInput(field, 'must not be empty');
   return readText(field, text.trim(), 253);
 });
+
+export const absolute: Parser<string> = (text) => path.resolve(text);
 
 export const yesOrNo: Parser<boolean> = (text) => {
   if (/^(?:yes|no)$/i.test(text)) return text.toLowerCase() === 'yes';

@@ -1,7 +1,6 @@
 // Each command loads its own code when it runs, so that an app started here carries none of the others'.
 import { pathToFileURL } from 'node:url';
-import { Command, Option } from 'commander';
-import type { LookupRequest } from '#libs/answers';
+import { Command } from 'commander';
 import {
   APP_NAMES,
   APPS,
@@ -11,16 +10,16 @@ import {
   readEnvironment,
   type Settings,
 } from '#libs/config';
-import { readAddress, readInstant, readTimeZone } from '#libs/domain';
-import type { DeviceChanges } from './admin/devices';
+import { addDeviceCommands } from './admin/device-commands';
 import { mainFileOf } from './app-files';
-import { addCustomerCommands } from './customers/command';
+import { addBackupCommands } from './backup/commands';
 import { addCaseCommands } from './cases/commands';
+import { addCustomerCommands } from './customers/command';
 import { demoEnvironment } from './demo/demo-environment';
-import { decimal, label, readBy, whole, yesOrNo } from './flag-values';
 import { addImportCommand } from './import/command';
 import { addBulkCommand } from './lookup/bulk-command';
-import type { Simulation } from './simulate/simulation';
+import { addLookupCommand } from './lookup/command';
+import { addSimulateCommand } from './simulate/command';
 import { addStorageCommands } from './storage/commands';
 
 const program = new Command('hummingbird')
@@ -68,101 +67,13 @@ program
     finish();
   });
 
-program
-  .command('lookup')
-  .description('say who held a public address and port at a time')
-  .usage('[options] <ip> [port] <time>')
-  .argument('<ip>', 'the public address')
-  .argument('<port>', 'the public port; leave it out if it is not known')
-  .argument('[time]', 'as the request writes it, such as 2026-03-04T14:05:09Z')
-  .option('--until <time>', 'the end of a window that begins at the time')
-  .option('--date-order <order>', 'for dates such as 04/03/2026: dmy, mdy or ymd')
-  .option('--protocol <protocol>', 'a name such as tcp, or a number')
-  .option('--destination-ip <ip>', 'the remote host')
-  .option('--destination-port <port>', "the remote host's port")
-  .option(
-    '--tolerance-seconds <seconds>',
-    "how far the requester's clock may be off (default: as in Settings)",
-  )
-  .option('--time-zone <zone>', 'the zone of a time that names none, such as Asia/Karachi')
-  .option('--reference <text>', 'a case reference, kept with the answer')
-  .option('--json', 'print the answer as the API gives it', false)
-  .action(
-    async (
-      ip: string,
-      second: string,
-      third: string | undefined,
-      options: Partial<LookupRequest> & { json: boolean },
-    ) => {
-      const { json, ...more } = options;
-      const request = third === undefined ? { ip, time: second } : { ip, port: second, time: third };
-      await (await import('./lookup/lookup.js')).lookup(settings(), { ...more, ...request }, json);
-    },
-  );
-
+addLookupCommand(program, settings);
 addBulkCommand(program, settings);
-
-program
-  .command('simulate')
-  .description("send an invented ISP's RADIUS and syslog to this machine's instance")
-  .option('--seed <number>', 'the same seed and --until give the same traffic', whole(0, 2 ** 31 - 2), 1)
-  .option('--subscribers <count>', 'how many log in and out', whole(1, 1_000_000), 500)
-  .option('--connections <count>', 'how many they make', whole(0, 1_000_000_000), 100_000)
-  .option('--hours <hours>', 'how long the history is', decimal(0.01, 24 * 366), 6)
-  .option('--until <time>', 'when it ends (default: now)', readBy(readInstant))
-  .addOption(
-    new Option('--rate <count>', 'messages a second')
-      .argParser(whole(1, 10_000_000))
-      .default(Infinity, 'as fast as they are taken'),
-  )
-  .addOption(new Option('--transport <transport>', 'for syslog').choices(['tcp', 'udp']).default('tcp'))
-  .option(
-    '--shuffle <count>',
-    'send in random order, within a window of this many messages',
-    whole(1, 5_000_000),
-    1,
-  )
-  .option('--repeats <share>', 'send this share of messages twice', decimal(0, 1), 0)
-  .option('--late-radius', 'send all accounting after all syslog', false)
-  .option('--live', 'after the history, go on in real time until stopped', false)
-  .option('--truth <file>', 'write every session and connection there, as JSON lines')
-  .option('--force', 'send even to an instance that has real devices', false)
-  .action(async (options: Simulation & { force: boolean }) => {
-    await (await import('./simulate/simulate.js')).simulate(settings(), options);
-  });
-
+addSimulateCommand(program, settings);
 addImportCommand(program, settings);
 addCustomerCommands(program, settings);
 addCaseCommands(program, settings);
-
-const devices = program.command('devices').description('list the devices, or change one');
-
-devices
-  .command('list', { isDefault: true })
-  .description('list the devices')
-  .action(async () => (await import('./admin/devices.js')).listDevices(settings()));
-
-devices
-  .command('set')
-  .description("change a device's settings")
-  .argument('<address>', 'where it sends from', readBy(readAddress))
-  .option('--host <name>', 'its host name or NAS, if the address is a relay', label)
-  .option('--name <name>', 'what answers call it', label)
-  .option('--registered <yes|no>', 'accept it even outside HB_SOURCES', yesOrNo)
-  .option('--time-zone <zone>', 'for times that name none', readBy(readTimeZone))
-  .addOption(new Option('--clock <clock>', 'whose time its records get').choices(['device', 'arrival']))
-  .option('--realm <name>', 'ties NAT devices to their NASes, where private addresses repeat', label)
-  .option('--since <time>', 'when it joined that realm (default: always)', readBy(readInstant))
-  .option('--relay <yes|no>', 'it forwards for others', yesOrNo)
-  .option('--logs-closes <yes|no>', 'it logs the end of a connection', yesOrNo)
-  .option('--assumed-lifetime-seconds <seconds>', 'of a connection, if it does not', whole(1, 2_592_000))
-  .option('--shares-ports <yes|no>', 'one public port serves several subscribers, by destination', yesOrNo)
-  .option('--nas-name <name>', 'replaces the NAS that its packets claim', label)
-  .option('--swaps-octets <yes|no>', 'it counts Input as download', yesOrNo)
-  .option('--octet-unit <bytes>', 'the unit of its byte counters', whole(1, 2 ** 30))
-  .action(async (address: string, changes: DeviceChanges) => {
-    await (await import('./admin/devices.js')).setDevice(settings(), address, changes);
-  });
+addDeviceCommands(program, settings);
 
 program
   .command('reset-password')
@@ -184,6 +95,7 @@ program
   );
 
 addStorageCommands(program, settings);
+addBackupCommands(program, settings);
 
 program
   .command('spool')

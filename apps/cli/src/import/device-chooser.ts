@@ -1,6 +1,6 @@
 import { type DeviceList, type Devices, type KnownDevice, MOST_DEVICES } from '#libs/database';
 import { InvalidInput, parseAddress } from '#libs/domain';
-import { FileFault } from './options';
+import { FileFault } from './faults';
 
 /** What a device would be if the import were real. */
 const provisional = (id: number, address: string, hostname: string, relay?: KnownDevice): KnownDevice => ({

@@ -1,10 +1,11 @@
 import { writeSync } from 'node:fs';
 import { codeOf, InvalidInput, messageOf } from '#libs/domain';
 import type { DeviceChooser } from './device-chooser';
+import { FileFault } from './faults';
 import { fileBytes, followedBytes } from './files/file-bytes';
 import type { FoundFile } from './files/find-files';
 import type { ImportStore } from './import-store';
-import { FileFault, type ImportOptions, STANDARD_INPUT } from './options';
+import { type ImportOptions, STANDARD_INPUT } from './options';
 import { ProgressBar } from './progress-bar';
 import { readFile } from './read-file';
 import { type Counts, countsInWords, FileReport, noCounts, printable } from './report';

@@ -4,9 +4,9 @@ import { InvalidInput, iso, reconcileConnections, recordLine } from '#libs/domai
 import { readNamedRecord } from '#libs/radius';
 import { DetailRecords } from './accounting/detail-records';
 import { attributesOf, COLUMNS, lastRecordOf } from './accounting/radacct-row';
+import { FileFault, Unreadable } from './faults';
 import { openContent, PAUSE } from './files/content';
 import { linesOf, LONGEST_LINE } from './files/lines';
-import { FileFault, Unreadable } from './options';
 import { kindOf } from './read-file';
 import { FileReport } from './report';
 import { LogClock } from './syslog/log-clock';

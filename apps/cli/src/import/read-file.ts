@@ -1,9 +1,10 @@
 import { SECOND } from '#libs/domain';
 import { DetailReader } from './accounting/detail-reader';
 import { readRadacct } from './accounting/read-radacct';
+import { FileFault } from './faults';
 import { openContent, PAUSE } from './files/content';
 import { linesOf } from './files/lines';
-import { FileFault, type FileKind } from './options';
+import type { FileKind } from './options';
 import type { Reading } from './reading';
 import type { LogClock } from './syslog/log-clock';
 import { SyslogReader, type SyslogRules } from './syslog/syslog-reader';

@@ -1,8 +1,9 @@
 import { EARLIEST_BELIEVABLE, FURTHEST_AHEAD, InvalidInput } from '#libs/domain';
 import { isBadData } from '#libs/telemetry';
 import type { DeviceChooser } from './device-chooser';
+import { Unreadable } from './faults';
 import type { ImportStore } from './import-store';
-import { type ImportOptions, Unreadable } from './options';
+import type { ImportOptions } from './options';
 import type { FileReport } from './report';
 
 /** What the reader of one file works with. */

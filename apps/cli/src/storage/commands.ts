@@ -1,4 +1,3 @@
-import path from 'node:path';
 import type { Command } from 'commander';
 import type { Settings } from '#libs/config';
 import {
@@ -10,7 +9,7 @@ import {
   type StoragePeriod,
 } from '#libs/domain';
 import type { NewHold } from '#libs/database';
-import { label, readBy, whole, yesOrNo } from '../flag-values';
+import { absolute, label, readBy, whole, yesOrNo } from '../flag-values';
 import type { VolumeFlags } from './volumes';
 
 const ACTIONS: Record<PeriodAction, string> = {
@@ -24,7 +23,6 @@ const ACTIONS: Record<PeriodAction, string> = {
 const id = whole(1, 2 ** 31 - 1);
 const gibibytes = (text: string): number | 'none' => (text === 'none' ? text : whole(0, 10_000_000)(text));
 const LIMIT = ['--limit-gib <size>', 'put no new day there beyond this size, or "none"'] as const;
-const absolute = (text: string): string => path.resolve(text);
 
 function addVolumeCommands(storage: Command, settings: () => Settings): void {
   const volumes = storage
@@ -113,23 +111,4 @@ export function addStorageCommands(program: Command, settings: () => Settings): 
   }
   addVolumeCommands(storage, settings);
   addHoldCommands(storage, settings);
-
-  const backup = program
-    .command('backup')
-    .description('copy a whole installation, or restore one from its copy');
-  backup
-    .command('create')
-    .description('copy the database, the archive and the keys, while it runs')
-    .argument('<directory>', 'empty, or an earlier backup to bring up to date', absolute)
-    .action(async (directory: string) =>
-      (await import('../backup/create.js')).createBackup(settings(), directory),
-    );
-  backup
-    .command('restore')
-    .description('fill a new data directory or an empty database, while nothing runs')
-    .argument('<directory>', 'the backup', absolute)
-    .option('--volume <old=new...>', "put a volume's files in another directory", [])
-    .action(async (directory: string, { volume }: { volume: string[] }) =>
-      (await import('../backup/restore.js')).restoreBackup(settings(), directory, volume),
-    );
 }

@@ -3,7 +3,7 @@ import { InvalidInput, SECOND } from '#libs/domain';
 import type { NamedPair } from '#libs/radius';
 import { type DateOrder, readWrittenTime, Unclear } from '#libs/requests';
 import { NO_ZONE } from '../device-chooser';
-import { FileFault, Unreadable } from '../options';
+import { FileFault, Unreadable } from '../faults';
 
 /** The columns that are attributes as they stand. */
 const ATTRIBUTES = {

@@ -1,8 +1,8 @@
 import { readNamedRecord } from '#libs/radius';
 import { type ColumnNames, streamTable, type TableShape } from '#libs/spreadsheets';
 import { zoneFor } from '../device-chooser';
+import { Unreadable } from '../faults';
 import type { Content } from '../files/content';
-import { Unreadable } from '../options';
 import { attempt, believable, type Reading } from '../reading';
 import { attributesOf, type Column, COLUMNS, lastRecordOf } from './radacct-row';
 import { deviceBehind, takeAccounting } from './take-accounting';

@@ -7,7 +7,7 @@ import {
   type NamedRecord,
   readAccounting,
 } from '#libs/radius';
-import { Unreadable } from '../options';
+import { Unreadable } from '../faults';
 import { believable, isWanted, type Reading } from '../reading';
 
 /** No answer depends on these, so a value that cannot be read does not cost the record. */

@@ -3,7 +3,7 @@ import { createGunzip } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { SECOND } from '#libs/domain';
 import { wideEncodingOf } from '#libs/spreadsheets';
-import { FileFault } from '../options';
+import { FileFault } from '../faults';
 
 /** Nothing has come for a while, so what is held should be stored. */
 export const PAUSE = Symbol('pause');

@@ -3,7 +3,8 @@ import { type FileHandle, open, stat } from 'node:fs/promises';
 import { addAbortSignal } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, SECOND } from '#libs/domain';
-import { FileFault, STANDARD_INPUT } from '../options';
+import { FileFault } from '../faults';
+import { STANDARD_INPUT } from '../options';
 import type { FoundFile } from './find-files';
 
 const CHUNK = 256 * 1024;

@@ -2,8 +2,8 @@ import { basename } from 'node:path';
 import { DAY, type EventTime, MINUTE } from '#libs/domain';
 import { claimedTime, firstStamp, readStamp, type Reading, type Stamp, wallClock } from '#libs/nat-formats';
 import { NO_ZONE } from '../device-chooser';
+import { FileFault, Unreadable } from '../faults';
 import type { FoundFile } from '../files/find-files';
-import { FileFault, Unreadable } from '../options';
 import { believable } from '../reading';
 
 const LONGEST_HEADER = 200;

@@ -12,8 +12,8 @@ import {
 import { isAccountingLine, readAccountingLine } from '#libs/radius';
 import { deviceBehind, takeAccounting } from '../accounting/take-accounting';
 import { zoneFor } from '../device-chooser';
+import { FileFault, Unreadable } from '../faults';
 import type { Line } from '../files/lines';
-import { FileFault, Unreadable } from '../options';
 import { attempt, isWanted, type Reading } from '../reading';
 import type { LogClock } from './log-clock';
 
