@@ -1,20 +1,13 @@
 import type { RemoteInfo, Socket } from 'node:dgram';
-import { networkInterfaces } from 'node:os';
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { listenersOf, SETTINGS, type Settings } from '#libs/config';
+import { listenersOf, ownInterfaces, SETTINGS, type Settings } from '#libs/config';
 import { SECOND } from '#libs/domain';
 import { AgentTransport, LiveRules, Spooling, UdpListener } from '#libs/intake';
 import { Counters } from '#libs/queue';
 import { Code, framePacket, isAuthentic, type Packet, responseTo, retransmissionKey } from '#libs/radius';
 import { Replies } from './replies';
 import { Secrets } from './secrets';
-
-const ownAddresses = (): string[] =>
-  Object.values(networkInterfaces())
-    .flatMap((addresses) => addresses ?? [])
-    .filter(({ scopeid }) => !scopeid)
-    .map(({ address }) => address);
 
 @Injectable()
 export class RadiusTransport extends AgentTransport {
@@ -40,7 +33,7 @@ export class RadiusTransport extends AgentTransport {
   }
 
   protected openSockets(): Promise<void> {
-    return this.udp.open(ownAddresses);
+    return this.udp.open(() => ownInterfaces().map(({ address }) => address));
   }
 
   /** The sockets stay open until what was taken has been answered. What comes meanwhile is sent again. */

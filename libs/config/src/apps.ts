@@ -15,7 +15,7 @@ const verbosity: AppFlag = {
   long: 'verbosity',
   value: 'level',
   variable: 'HB_LOG_LEVEL',
-  description: 'info or debug',
+  description: 'error, warn, info or debug',
 };
 
 const consumerFlags: AppFlag[] = [

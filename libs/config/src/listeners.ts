@@ -1,6 +1,7 @@
 import dgram from 'node:dgram';
 import { once } from 'node:events';
 import net from 'node:net';
+import { type NetworkInterfaceInfo, networkInterfaces } from 'node:os';
 import type { Listener } from './startup-error';
 import { type Settings, USUAL_FLOW_PORT, USUAL_METRICS_PORT, type Variable } from './variables';
 
@@ -52,6 +53,12 @@ export const flowsGiveWay = ({ HB_FLOW_PORT, HB_SYSLOG_PORT, HB_RADIUS_PORT }: S
 /** The address at which this machine reaches a listener. */
 export const localHostOf = ({ host }: Listener): string =>
   ({ '0.0.0.0': '127.0.0.1', '::': '::1' })[host] ?? host;
+
+/** This machine's addresses, but for link-local ones, which mean nothing without their zone. */
+export const ownInterfaces = (): NetworkInterfaceInfo[] =>
+  Object.values(networkInterfaces())
+    .flatMap((addresses) => addresses ?? [])
+    .filter(({ scopeid }) => !scopeid);
 
 export const hostAndPort = (host: string, port: number): string =>
   `${host.includes(':') ? `[${host}]` : host}:${port}`;

@@ -20,8 +20,9 @@ import { SampleList, SamplePaging } from '../status/status.dto';
 import { DeleteDevice, SaveDevice } from './change-devices';
 import { DeviceUpdate, NewDevice } from './device-input.dto';
 import { Device, DevicePage, DeviceSetup, FormatList, RealmList, UnknownSenderPage } from './devices.dto';
+import { ListUnknownSenders, presentSender } from './list-unknown-senders';
 import { DeviceViews } from './read-devices';
-import { ListUnknownSenders, presentSender, ReadSetup } from './read-setup';
+import { ReadSetup } from './read-setup';
 
 const SOURCE_TAKEN = { description: 'A source belongs to another registered device.' };
 

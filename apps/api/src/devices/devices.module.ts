@@ -3,8 +3,9 @@ import { CqrsModule } from '@nestjs/cqrs';
 import { DatabaseModule, RulePublisherModule } from '#libs/database';
 import { DeleteDeviceHandler, SaveDeviceHandler } from './change-devices';
 import { DevicesController } from './devices.controller';
+import { ListUnknownSendersHandler } from './list-unknown-senders';
 import { DeviceViews } from './read-devices';
-import { ListUnknownSendersHandler, ReadSetupHandler } from './read-setup';
+import { ReadSetupHandler } from './read-setup';
 
 @Module({
   imports: [CqrsModule, DatabaseModule, RulePublisherModule],

@@ -1,37 +1,10 @@
-import { networkInterfaces } from 'node:os';
 import { Inject } from '@nestjs/common';
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
-import { listenersOf, SETTINGS, type Settings } from '#libs/config';
+import { listenersOf, ownInterfaces, SETTINGS, type Settings } from '#libs/config';
 import { ActivityLog, Devices } from '#libs/database';
-import { iso, networkContains } from '#libs/domain';
-import { Counters, type UnknownSender, UNKNOWN_SENDERS_KEPT } from '#libs/queue';
+import { Counters } from '#libs/queue';
 import type { DeviceSetup } from './devices.dto';
-
-/** Senders that were turned away and still would be, latest first. */
-export class ListUnknownSenders extends Query<UnknownSender[]> {}
-
-export const presentSender = (
-  sender: UnknownSender,
-): Omit<UnknownSender, 'lastSeen'> & { lastSeen: string } => ({
-  ...sender,
-  lastSeen: iso(sender.lastSeen),
-});
-
-@QueryHandler(ListUnknownSenders)
-export class ListUnknownSendersHandler implements IQueryHandler<ListUnknownSenders> {
-  constructor(
-    @Inject(SETTINGS) private readonly settings: Settings,
-    private readonly counters: Counters,
-    private readonly devices: Devices,
-  ) {}
-
-  async execute(): Promise<UnknownSender[]> {
-    const list = await this.devices.current();
-    return (await this.counters.unknownSenders(UNKNOWN_SENDERS_KEPT))
-      .filter(({ address }) => !list.sendingFrom(address)?.registered)
-      .filter(({ address }) => !this.settings.HB_SOURCES.some((each) => networkContains(each, address)));
-  }
-}
+import { ListUnknownSendersHandler, presentSender } from './list-unknown-senders';
 
 /** Where to point devices, and whether they have been heard. */
 export class ReadSetup extends Query<DeviceSetup> {}
@@ -39,9 +12,7 @@ export class ReadSetup extends Query<DeviceSetup> {}
 function reachableAt({ HB_AGENT_ADDRESSES: given, HB_BIND: bound }: Settings): string[] {
   if (given.length > 0) return [...given];
   if (bound !== '0.0.0.0' && bound !== '::') return [bound];
-  const own = Object.values(networkInterfaces())
-    .flatMap((addresses) => addresses ?? [])
-    .filter(({ family, scopeid }) => !scopeid && (bound === '::' || family === 'IPv4'));
+  const own = ownInterfaces().filter(({ family }) => bound === '::' || family === 'IPv4');
   const outward = own.filter(({ internal }) => !internal);
   return (outward.length > 0 ? outward : own).map(({ address }) => address);
 }

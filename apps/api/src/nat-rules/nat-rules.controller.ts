@@ -15,6 +15,7 @@ import { AuditedChange, AuditedRead } from '../audit/audited';
 import { IdPaging, positionOfId, presentPage } from '../http/paging';
 import { found, NumberId } from '../http/path-id';
 import { ApiProblems } from '../http/problem.dto';
+import { previewOf, sharesAsked, sideAsked } from './apply-plan';
 import { AddNatRule, AmendNatRule } from './change-nat-rules';
 import {
   NatRuleChanges,
@@ -27,7 +28,6 @@ import {
   TranslationQuestion,
   Translations,
 } from './nat-rules.dto';
-import { previewOf, sharesAsked, sideAsked } from './read-plan';
 
 @ApiTags('Deterministic NAT')
 @ApiProblems()

@@ -13,7 +13,7 @@ import { isoOrNull, SECOND } from '#libs/domain';
 import { ActiveSessions } from '#libs/live-state';
 import { channelCounts } from '#libs/monitoring';
 import { Backlog, Counters, FlowMemory, Presence } from '#libs/queue';
-import { ListUnknownSenders, presentSender } from '../devices/read-setup';
+import { ListUnknownSenders, presentSender } from '../devices/list-unknown-senders';
 import type { Status } from './status.dto';
 
 const UNKNOWN_SENDERS_SHOWN = 100;

@@ -2,15 +2,14 @@ import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
 import { CommandBus } from '@nestjs/cqrs';
 import { ApiBody, ApiCreatedResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { MaintenanceRuns } from '#libs/database';
-import { Caller, type Principal, Requires, RequiresAny } from '../access/rules';
+import { Caller, type Principal, Requires } from '../access/rules';
 import { AuditedChange } from '../audit/audited';
 import { presentPage } from '../http/paging';
 import { found, Uuid } from '../http/path-id';
 import { ApiProblems } from '../http/problem.dto';
 import { RequestRun } from './request-run';
 import { presentRun, readRunOptions, RunItem, RunList, RunOptions, RunPaging } from './runs.dto';
-
-export const SeesStorage = (): MethodDecorator => RequiresAny('storage.read', 'storage.manage');
+import { SeesStorage } from './sees-storage';
 
 @ApiTags('Storage')
 @ApiProblems()

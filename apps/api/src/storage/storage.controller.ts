@@ -15,9 +15,9 @@ import { Caller, type Principal, Requires } from '../access/rules';
 import { AuditedChange } from '../audit/audited';
 import { presentShortList, ShortListPaging } from '../http/paging';
 import { ApiProblems } from '../http/problem.dto';
-import { SeesStorage } from './maintenance.controller';
 import { RequestRun } from './request-run';
 import { presentRun, RunItem } from './runs.dto';
+import { SeesStorage } from './sees-storage';
 import {
   DayAction,
   DayList,

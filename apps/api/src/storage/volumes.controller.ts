@@ -24,7 +24,7 @@ import { AuditedChange } from '../audit/audited';
 import { presentShortList, ShortListPaging } from '../http/paging';
 import { found, NumberId } from '../http/path-id';
 import { ApiProblems } from '../http/problem.dto';
-import { SeesStorage } from './maintenance.controller';
+import { SeesStorage } from './sees-storage';
 import { NewVolume, presentVolume, VolumeChanges, VolumeItem, VolumeList } from './storage.dto';
 
 @ApiTags('Storage')
