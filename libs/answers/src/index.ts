@@ -1,4 +1,6 @@
 export * from './answers.module';
+export { type Coverage, NEGATIVE_REASONS } from './coverage/check-coverage';
+export * from './coverage/coverage-calendar';
 export * from './kept/answer-checker';
 export * from './kept/differences';
 export * from './kept/kept-answer';
@@ -25,5 +27,3 @@ export {
   USUAL_LIMIT,
 } from './summaries/summary-request';
 export * from './summaries/tabulate-summary';
-export { type Coverage, NEGATIVE_REASONS } from './coverage/check-coverage';
-export * from './coverage/coverage-calendar';

@@ -45,7 +45,7 @@ export async function measureFile(
 }
 
 /** Thrown for a file that is not as it was written. */
-export class DamagedFile extends Error {}
+class DamagedFile extends Error {}
 
 async function statOf(file: string, { bytes }: ArchiveFile): Promise<string> {
   const found = await stat(file).catch((error: unknown) => {

@@ -39,6 +39,8 @@ export { recordsOfQuarters, tallyOfQuarters } from './connections/records-by-end
 export * from './connections/related-records';
 export { begunIn } from './connections/search-archive';
 export * from './connections/search-connections';
+export * from './coverage/device-logs';
+export { useOfAddress } from './coverage/public-addresses';
 export * from './customers/customers';
 export * from './database.module';
 export * from './destinations/destinations';
@@ -104,5 +106,3 @@ export { pagesOf } from './summaries/pages';
 export { usageSeries, type Used } from './summaries/rates';
 export * from './summaries/traffic';
 export * from './summaries/usage-intervals';
-export * from './coverage/device-logs';
-export { useOfAddress } from './coverage/public-addresses';

@@ -19,14 +19,14 @@ const PASSED_OVER_FOR = 10 * SECOND;
 /** A standby has its primary's identifier, and positions in the log mean nothing between strangers. */
 const IDENTITY = `(SELECT system_identifier FROM pg_control_system()) || ' ' || current_database() AS identity`;
 
-interface Position {
+interface WalPosition {
   identity: string;
   /** In bytes of the write-ahead log. Null on a server that replays nothing. */
   lsn: string | null;
 }
 
-async function positionOf(database: DataSource, lsn: string): Promise<Position> {
-  const [position] = await database.query<[Position]>(`SELECT ${IDENTITY}, ${lsn} - '0/0' AS lsn`);
+async function positionOf(database: DataSource, lsn: string): Promise<WalPosition> {
+  const [position] = await database.query<[WalPosition]>(`SELECT ${IDENTITY}, ${lsn} - '0/0' AS lsn`);
   return position;
 }
 
@@ -79,7 +79,7 @@ export class SearchDatabase implements OnApplicationShutdown {
     if (closed) await within(SECOND, closed, undefined);
   }
 
-  private async caughtUp(url: string, wanted: Position): Promise<DataSource> {
+  private async caughtUp(url: string, wanted: WalPosition): Promise<DataSource> {
     const deadline = performance.now() + CATCH_UP;
     const replica = await (this.replica ??= dataSourceAt(url, this.name)
       .initialize()

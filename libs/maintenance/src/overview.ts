@@ -12,7 +12,7 @@ import {
   type StoredPeriod,
   Volumes,
 } from '#libs/database';
-import { type PeriodKind, uniqueBy } from '#libs/domain';
+import { type PeriodKind, sumOf, uniqueBy } from '#libs/domain';
 import { volumeStates, type VolumeState } from './volumes';
 
 export type ListedPeriod = StoredPeriod & PeriodSize;
@@ -38,9 +38,6 @@ export interface StorageOverview {
   volumes: (VolumeState & { daysUntilFull: number | null })[];
 }
 
-const sum = <Item>(items: readonly Item[], of: (item: Item) => number): number =>
-  items.reduce((total, item) => total + of(item), 0);
-
 /** It grows at `first` a day for some days, and at `then` after that. Null for never. */
 function daysUntil(free: number, first: number, days: number, then: number): number | null {
   const result = first * days > free ? free / first : days + (free - first * days) / then;
@@ -53,13 +50,13 @@ export async function storageOverview(database: DataSource, settings: Settings):
     ({ rows, period }) => rows > 0 && period.to < Date.now(),
   );
   const recent = days.slice(0, DAYS_AVERAGED);
-  const connections = sum(recent, ({ rows }) => rows) / (recent.length || 1);
+  const connections = sumOf(recent, ({ rows }) => rows) / (recent.length || 1);
   const [hot, archived] = [
     days.filter(({ place }) => place === 'hot'),
     days.filter(({ place }) => place === 'archived'),
   ];
   const aRow = (of: ListedPeriod[], bytes: 'databaseBytes' | 'archiveBytes'): number =>
-    sum(of, (day) => day[bytes]) / sum(of, ({ rows }) => rows);
+    sumOf(of, (day) => day[bytes]) / sumOf(of, ({ rows }) => rows);
   const growth = {
     connections: Math.round(connections),
     hotBytes: Math.round(connections * (aRow(hot, 'databaseBytes') || USUAL_BYTES_A_ROW.hot)),
@@ -79,7 +76,7 @@ export async function storageOverview(database: DataSource, settings: Settings):
       : null;
   const volumes = await volumeStates(new Volumes(database));
   const open = volumes.filter(({ roomBytes }) => roomBytes > 0);
-  const room = sum(
+  const room = sumOf(
     uniqueBy(
       open.toSorted((a, b) => a.roomBytes - b.roomBytes),
       (volume) => volume.disk?.device,

@@ -6,16 +6,9 @@ import {
   usageSeries,
   type Used,
 } from '#libs/database';
-import { groupBy, iso, SECOND, spread, type Step } from '#libs/domain';
-import {
-  peakOf,
-  ratio,
-  stepOf,
-  type Steps,
-  type Summary,
-  type SummaryRequest,
-  sumOf,
-} from './summary-request';
+import { groupBy, iso, SECOND, spread, type Step, sumOf } from '#libs/domain';
+import { peakOf, ratio } from './arithmetic';
+import { stepOf, type Steps, type Summary, type SummaryRequest } from './summary-request';
 import { trafficSource } from './traffic-source';
 
 type Timed<Values> = Values & { at: number; elapsed: number };

@@ -8,13 +8,15 @@ import {
   type Period,
   QUARTER,
   SECOND,
+  sumOf,
   Tally,
   USABLE_PORTS,
 } from '#libs/domain';
-import { peakOf, ratio, type Summary, type SummaryRequest, sumOf, USUAL_LIMIT } from './summary-request';
+import { peakOf, ratio } from './arithmetic';
+import { type Summary, type SummaryRequest, USUAL_LIMIT } from './summary-request';
 import { trafficSource } from './traffic-source';
 
-interface AddressUse {
+interface PortsInUse {
   publicIp: string;
   connections: number;
   averagePorts: number;
@@ -24,7 +26,7 @@ interface AddressUse {
 }
 
 export type PortUseSummary = Summary<
-  { peakSeconds: number; items: (AddressUse & { previousPeakPorts: number | null })[] },
+  { peakSeconds: number; items: (PortsInUse & { previousPeakPorts: number | null })[] },
   { totals: Record<'addresses' | 'connections' | 'averagePorts' | 'peakShare', number>; leftOut: number }
 >;
 
@@ -36,7 +38,7 @@ async function useIn(
   request: SummaryRequest,
   period: Period,
   span: number,
-): Promise<{ uses: AddressUse[]; leftOut: number }> {
+): Promise<{ uses: PortsInUse[]; leftOut: number }> {
   const source = await trafficSource(request, period);
   const sums = new Tally();
   const peaks = new Map<string, { ports: number; at: number }>();

@@ -10,9 +10,11 @@ import {
   prefixLength,
   PROTOCOLS,
   splitKey,
+  sumOf,
   Tally,
 } from '#libs/domain';
-import { ratio, type Summary, type SummaryRequest, sumOf, USUAL_LIMIT } from './summary-request';
+import { ratio } from './arithmetic';
+import { type Summary, type SummaryRequest, USUAL_LIMIT } from './summary-request';
 import { trafficSource } from './traffic-source';
 
 interface Ranked extends Traffic {

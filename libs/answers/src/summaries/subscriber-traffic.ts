@@ -36,13 +36,13 @@ import {
   SECOND,
   stepAt,
   subscriberOf,
+  sumOf,
   type TimeRange,
   type Topic,
   wholeQuarters,
 } from '#libs/domain';
 import { holderByAll } from '../search/name-connections';
 import { StoredSurroundings } from '../stored-surroundings';
-import { sumOf } from './summary-request';
 
 const MOST_ROWS_READ = 50_000;
 

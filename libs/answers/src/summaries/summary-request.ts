@@ -128,13 +128,3 @@ export class SummaryRequest {
     return [await dated(current), this.filter.compare ? await dated(before()) : null];
   }
 }
-
-/** Zero where there is nothing to divide by. Six digits are more than any count here is good for. */
-export const ratio = (amount: number, whole: number): number =>
-  whole > 0 ? Number((amount / whole).toPrecision(6)) : 0;
-
-export const sumOf = <Item>(items: readonly Item[], value: (item: Item) => number): number =>
-  items.reduce((sum, item) => sum + value(item), 0);
-
-export const peakOf = <Item>(items: readonly Item[], value: (item: Item) => number): number =>
-  items.reduce((peak, item) => Math.max(peak, value(item)), 0);

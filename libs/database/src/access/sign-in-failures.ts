@@ -4,9 +4,9 @@ import { MINUTE, safeText, type SignInPolicy } from '#libs/domain';
 import { managerOf } from '../sql/changing';
 import { run, type Timestamp } from '../sql/parameters';
 
-export const FAILURES_A_MINUTE = 30;
+const FAILURES_A_MINUTE = 30;
 /** A name's limit from all addresses together is this many times that from one, so one stranger cannot lock its user out. */
-export const ADDRESSES_TO_LOCK = 10;
+const ADDRESSES_TO_LOCK = 10;
 
 const keyOf = (username: string): string => safeText(Buffer.from(username));
 

@@ -9,7 +9,7 @@ import { SignIn, User } from './entities';
 import { hashOfToken, isWorthNoting, newToken } from './tokens';
 
 /** For each user. A program that signs in for every request pushes its own oldest out. */
-export const MOST_SIGN_INS = 100;
+const MOST_SIGN_INS = 100;
 
 @Injectable()
 export class SignIns {

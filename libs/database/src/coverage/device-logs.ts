@@ -14,7 +14,7 @@ export interface DeviceLog {
 }
 
 /** How far to look for the minutes on either side of a silence. */
-export const SILENCE_REACH = 7 * DAY;
+const SILENCE_REACH = 7 * DAY;
 
 interface Row extends Pick<DeviceLog, 'deviceId' | 'channel'> {
   first: Timestamp | null;

@@ -22,7 +22,7 @@ export async function notePublicAddresses(
   );
 }
 
-export interface AddressUse {
+export interface PublicAddressUse {
   /** The devices that have translated to it. */
   deviceIds: number[];
   /** Some session has had it as its own. */
@@ -32,8 +32,8 @@ export interface AddressUse {
 }
 
 /** At any time. */
-export async function useOfAddress(manager: EntityManager, address: string): Promise<AddressUse> {
-  const [use] = await manager.query<[AddressUse]>(
+export async function useOfAddress(manager: EntityManager, address: string): Promise<PublicAddressUse> {
+  const [use] = await manager.query<[PublicAddressUse]>(
     `SELECT ARRAY(SELECT device_id FROM public_addresses WHERE address = $1
                   UNION SELECT device_id FROM port_ranges WHERE public_ip = $1) AS "deviceIds",
        EXISTS (SELECT FROM address_intervals WHERE network >>= $1) AS assigned,

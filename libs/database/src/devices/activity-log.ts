@@ -11,15 +11,11 @@ import {
   SAMPLES_PER_CAUSE,
 } from '#libs/domain';
 import { type BatchNotes, STREAMS } from '#libs/queue';
-import {
-  destinationSwitch,
-  withheldEntries,
-  withheldSample,
-  withoutAddresses,
-} from '../settings/destination-switch';
+import { destinationSwitch } from '../settings/destination-switch';
 import { type Columns, insert, run, type Timestamp } from '../sql/parameters';
 import { writing } from '../sql/transactions';
 import { addTraffic } from './device-traffic';
+import { withheldEntries, withheldSample, withoutAddresses } from './withheld';
 
 const BATCHES_REMEMBERED = 200_000;
 const SAMPLES_KEPT = 10_000;

@@ -1,6 +1,7 @@
 import type { Mapping } from '../attribution/mapping';
 import { realmAsDevice } from '../devices/device';
 import type { TimeRange } from '../time/time';
+import { PROTOCOLS } from '../values/protocol';
 import { ipv4ToNumber } from './address-range';
 import { type NatLayout, type Segment, sharesAt } from './plan';
 
@@ -19,7 +20,7 @@ export interface NatRule {
   segments: Segment[];
 }
 
-const KEEP_TO_RANGES = [null, 6, 17];
+const KEEP_TO_RANGES: (number | null)[] = [null, PROTOCOLS.tcp, PROTOCOLS.udp];
 
 /**
  * The rule as blocks held for as long as it was in force. Devices do not all keep ICMP and other protocols

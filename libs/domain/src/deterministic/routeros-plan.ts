@@ -1,11 +1,11 @@
 // The output of RouterOS's `/ip firewall nat export`, or the script that a plan generator wrote.
 import { groupBy } from '../values/group-by';
 import { InvalidInput } from '../values/invalid-input';
-import { parseProtocol } from '../values/protocol';
+import { parseProtocol, PROTOCOLS } from '../values/protocol';
 import { readAddressRange, sizeOf } from './address-range';
 import { clashOf, requireNetmap, type Segment } from './plan';
 
-export const MOST_SEGMENTS = 4096;
+const MOST_SEGMENTS = 4096;
 
 /** Any other could narrow whom a rule applies to. */
 const UNDERSTOOD = new Set(
@@ -52,7 +52,8 @@ function segmentIn(settings: Map<string, string>): Segment {
   if (!(Number(first) <= Number(last) && Number(last) <= 65535))
     throw new InvalidInput('to-ports', 'must be one range, such as 1024-3039');
   const protocol = parseProtocol(settings.get('protocol') ?? '');
-  if (protocol !== 6 && protocol !== 17) throw new InvalidInput('protocol', 'must be tcp or udp');
+  if (protocol !== PROTOCOLS.tcp && protocol !== PROTOCOLS.udp)
+    throw new InvalidInput('protocol', 'must be tcp or udp');
   const portsEach = Number(last) - Number(first) + 1;
   return {
     private: inside,
