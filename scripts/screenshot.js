@@ -1,4 +1,4 @@
-// Saves pages of a running console as PNG files, light and dark. See docs/console.md.
+// Saves pages of a running console as PNG files, light and dark. See docs/contributing.md.
 const { tmpdir } = require('node:os');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
