@@ -47,7 +47,7 @@ bench
   .option('--open <count>', 'how many are open at any moment', '20000')
   .action(async (options: { connections: string; open: string }) => {
     const connections = readWholeNumber('--connections', options.connections, 1000, 100_000_000);
-    const open = readWholeNumber('--open', options.open, 0, connections);
+    const open = Math.min(readWholeNumber('--open', options.open, 0, 100_000_000), connections);
     if (!(await withInstance((instance) => measureImport(instance, connections, open)))) process.exitCode = 1;
   });
 bench

@@ -1,5 +1,6 @@
-/** The header that docs/relays.md has a relay put before a message: its time, and the sender's address. */
-const ENVELOPE = /^<\d{1,3}>1 \S{1,40} \S{1,255} - - - - /;
+import { RELAY_ENVELOPE } from '#libs/domain';
+
+const ENVELOPE = new RegExp(`^${RELAY_ENVELOPE}`);
 
 /**
  * Some devices put several lines in one datagram, and a relay gives them one header. Each gets a copy, or the

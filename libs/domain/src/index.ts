@@ -27,6 +27,7 @@ export * from './devices/device';
 export * from './devices/device-activity';
 export * from './devices/gaps';
 export * from './devices/intake-rules';
+export * from './devices/relay-envelope';
 export * from './devices/sample';
 export * from './input/read-input';
 export * from './input/read-mac';

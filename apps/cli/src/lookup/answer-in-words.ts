@@ -1,6 +1,6 @@
 import type { Answer, AnswerCandidate, SessionEvidence, TranslationEvidence } from '#libs/answers';
 import { hostAndPort } from '#libs/config';
-import { PROTOCOLS } from '#libs/domain';
+import { protocolName } from '#libs/domain';
 
 const short = (time: string): string => time.replace('.000Z', 'Z');
 
@@ -12,7 +12,7 @@ const span = (started: string | null, ended: string | null): string =>
 function translationLines(translation: TranslationEvidence): string[] {
   const { kind, protocol, publicIp, publicPort, publicPortEnd, destinationIp } = translation;
   const name =
-    Object.entries(PROTOCOLS).find(([, number]) => number === protocol)?.[0] ?? protocol ?? 'any protocol';
+    typeof protocol === 'number' ? (protocolName(protocol)?.toLowerCase() ?? protocol) : 'any protocol';
   const ports = `${endpoint(publicIp, publicPort)}${kind === 'block' ? `-${publicPortEnd}` : ''}`;
   const remote =
     destinationIp === null ? '' : `, with ${endpoint(destinationIp, translation.destinationPort)}`;

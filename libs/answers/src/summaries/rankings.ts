@@ -8,7 +8,7 @@ import {
   networkContains,
   type Period,
   prefixLength,
-  PROTOCOLS,
+  protocolName,
   splitKey,
   sumOf,
   Tally,
@@ -108,11 +108,7 @@ export async function topDestinations(
   });
 }
 
-const PROTOCOL_NAMES = new Map<number, string>(
-  Object.entries(PROTOCOLS).map(([name, number]) => [number, name.toUpperCase().replace('V6', 'v6')]),
-);
-const protocolLabel = (protocol: string): string =>
-  PROTOCOL_NAMES.get(Number(protocol)) ?? `Protocol ${protocol}`;
+const protocolLabel = (protocol: string): string => protocolName(Number(protocol)) ?? `Protocol ${protocol}`;
 
 export const topPorts = (request: SummaryRequest): Promise<Ranking<{ protocol: number; port: number }>> =>
   rank(request, 'service', {

@@ -10,6 +10,11 @@ export const PROTOCOLS = {
 } as const;
 
 const BY_NAME = new Map<string, number>(Object.entries(PROTOCOLS));
+const BY_NUMBER = new Map<number, string>(Object.entries(PROTOCOLS).map(([name, number]) => [number, name]));
+
+/** As the IANA writes it, for the protocols that have a name here. */
+export const protocolName = (protocol: number): string | undefined =>
+  BY_NUMBER.get(protocol)?.toUpperCase().replace('V6', 'v6');
 
 /** The IANA number for a name or a number, or null. */
 export function parseProtocol(text: string): number | null {
