@@ -29,6 +29,6 @@ test.each([
 test('a port may have been through a spreadsheet', () => {
   for (const text of ['40312', '40,312', '40.312', '40 312', '40312.0', '40312,00'])
     expect(readWrittenPort('port', text)).toBe(40312);
-  for (const text of ['40.000', '1.5', '403,12', '-1'])
+  for (const text of ['40.000', '1.5', '403,12', '-1', `40312${' '.repeat(100)}or 40313`])
     expect(() => readWrittenPort('port', text)).toThrow(/^port /);
 });

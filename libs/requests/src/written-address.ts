@@ -37,8 +37,8 @@ export function readEndpoint(field: string, written: string): Endpoint {
 
 /** A spreadsheet may have given it a thousands mark, or a fraction of zeros. */
 export function readWrittenPort(field: string, written: string | number): number {
-  if (typeof written === 'number') return readPort(field, written);
-  const text = tidy(written.slice(0, LONGEST)).replace(/[.,]00?$/, '');
+  if (typeof written === 'number' || written.length > LONGEST) return readPort(field, written);
+  const text = tidy(written).replace(/[.,]00?$/, '');
   // 443.000 is no port with a mark, and 40.000 could be either.
   return readPort(
     field,
