@@ -98,6 +98,14 @@ test('neither of two rows that overlap is kept, even when bad rows are skipped',
   expect(periods()).toEqual(['C 2024-01-01 on']);
 });
 
+test('a name or an address that is replaced for the past is pointed out', async () => {
+  const { take } = store();
+  const header = 'username,name,address,phone,since';
+  await take([header, 'a,A,Road 1,1,2024-01-01', 'b,B,,1,2024-01-01']);
+  const { notes } = await take([header, 'a,A,Road 2,1,2024-01-01', 'b,B,Road 3,2,2024-01-01']);
+  expect(notes.at(-1)).toMatch(/address of a is replaced for the past/);
+});
+
 test('stored details are ended only on request, and never by a history with a hole', async () => {
   const { take, periods } = store();
   await take([HEADER, 'a,A,2024-01-01,']);

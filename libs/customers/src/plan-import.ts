@@ -17,6 +17,8 @@ const NO_DETAILS = Object.fromEntries(CUSTOMER_FIELDS.map((field) => [field, nul
   null
 >;
 
+const MOST_NAMED = 10;
+
 interface Planned {
   next: CustomerPeriod & { id?: number };
   stored?: Customer;
@@ -32,6 +34,25 @@ const sameDetails = (a: CustomerPeriod, b: CustomerPeriod): boolean =>
 
 const isSame = (a: CustomerPeriod, b: CustomerPeriod): boolean =>
   a.since === b.since && a.until === b.until && sameDetails(a, b);
+
+const rewrites = (before: CustomerPeriod, next: CustomerPeriod): boolean =>
+  (['name', 'installationAddress', 'billingAddress', 'address'] as const).some(
+    (field) => before[field] !== null && before[field] !== next[field],
+  );
+
+/** A billing system's list often pairs today's address with the day that the account was opened. */
+function noteRewritten(file: CustomerFile, steps: Step<CustomerPeriod>[], stored: Customer[]): void {
+  const storedWith = new Map<number | undefined, Customer>(stored.map((each) => [each.id, each]));
+  const names = steps.flatMap(({ next }) => {
+    const before = storedWith.get(next.id);
+    return before && rewrites(before, next) ? [next.username] : [];
+  });
+  if (names.length === 0) return;
+  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
+  file.notes.push(
+    `The stored name or address of ${names.slice(0, MOST_NAMED).join(', ')}${more} is replaced for the past too. Where a customer has moved or changed, give the row the date of that as its start.`,
+  );
+}
 
 /** One subscriber's stored periods with the file's laid over them, oldest first. */
 function merged(listed: Listed[], stored: Customer[]): Planned[] {
@@ -99,7 +120,7 @@ export function planImport(
       .filter(({ number }) => file.isRejected(number))
       .map(({ number, values }) => [usernameKey(values.username), number]),
   );
-  return [...groupBy(listed, ({ given }) => usernameKey(given.username))].flatMap(([key, own]) => {
+  const steps = [...groupBy(listed, ({ given }) => usernameKey(given.username))].flatMap(([key, own]) => {
     const planned = merged(own, storedOf.get(key) ?? []);
     if (endEarlier) endEachAtTheNext(planned);
     const overlaps = overlapsIn(planned);
@@ -116,4 +137,6 @@ export function planImport(
       return row === undefined ? [] : [{ action: 'unchanged', next }];
     });
   });
+  noteRewritten(file, steps, stored);
+  return steps;
 }
