@@ -1,6 +1,7 @@
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { DataSource } from 'typeorm';
 import {
+  checkReference,
   managerOf,
   type ReportSchedule,
   ReportSchedules,
@@ -46,7 +47,7 @@ export class SaveScheduleHandler implements ICommandHandler<SaveSchedule> {
           );
     if (!before && own.length >= MOST_PER_USER)
       throw new Refusal(422, `You have ${MOST_PER_USER} schedules already. Delete one.`);
-    const { displayZone } = await this.settings.current();
+    const { displayZone, cases } = await this.settings.current();
     const fields = { timeZone: displayZone, ...before, ...change.fields } as ScheduleFields;
     const fixed = ['from', 'to', 'timeZone'].find((name) => name in fields.filter);
     if (fixed) throw new InvalidInput(`filter.${fixed}`, 'must be left out: the schedule sets it');
@@ -54,13 +55,11 @@ export class SaveScheduleHandler implements ICommandHandler<SaveSchedule> {
     // Periods that are owed stay owed, unless they no longer mean the same.
     const goesOn = before?.every === fields.every && before.timeZone === fields.timeZone && !before.paused;
     const next = goesOn ? before.next : periodAround(Date.now(), fields);
-    if (!before || !fields.paused || change.fields.filter)
-      await checkOrder(
-        managerOf(this.database),
-        caller,
-        { ...orderFor(fields, next), layout: null },
-        fields.timeZone,
-      );
+    if (!before || !fields.paused || change.fields.filter) {
+      const manager = managerOf(this.database);
+      await checkOrder(manager, caller, { ...orderFor(fields, next), layout: null }, fields.timeZone);
+      if (fields.filter.username !== undefined) await checkReference(manager, cases, fields.filter.reference);
+    }
     return this.schedules.save({ ...fields, userId: caller.userId, next, skipped: null });
   }
 }

@@ -3,6 +3,7 @@ import { LONGEST_REFERENCE } from '#libs/answers';
 import { READ_TIMEOUT_SECONDS } from '#libs/database';
 import {
   InvalidInput,
+  isPrivateAddress,
   readImei,
   readImsi,
   readMac,
@@ -71,6 +72,15 @@ export const FILTER_FIELDS = {
 /** A whole filter, from a URL or from JSON. What it gives is the filter of SearchConnections or SearchSessions. */
 export const connectionFilter = z.strictObject(FILTER_FIELDS.connections).refine(inOrder, OUT_OF_ORDER);
 export const sessionFilter = z.strictObject(FILTER_FIELDS.sessions).refine(inOrder, OUT_OF_ORDER);
+
+/** Whether it puts a look-up's question. A subscriber with no NAT has a public address as `privateIp`. */
+export const asksWhoItWas = ({
+  publicIp,
+  publicPort,
+  privateIp,
+}: Pick<z.infer<typeof connectionFilter>, 'publicIp' | 'publicPort' | 'privateIp'>): boolean =>
+  (publicIp ?? publicPort) !== undefined ||
+  (privateIp !== undefined && !isPrivateAddress(privateIp.replace(/\/\d+$/, '')));
 
 const timeLimitSeconds = readBy((field, text) => readWholeNumber(field, text, 1, LONGEST_SEARCH_SECONDS))
   .prefault(String(READ_TIMEOUT_SECONDS))

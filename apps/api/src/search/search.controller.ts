@@ -1,14 +1,16 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import { QueryBus } from '@nestjs/cqrs';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import { DataSource } from 'typeorm';
 import { SearchConnections, SearchSessions } from '#libs/answers';
+import { checkReference, SiteSettingsStore } from '#libs/database';
 import { Caller, type Principal, Requires } from '../access/rules';
 import { AuditedRead } from '../audit/audited';
 import { ClientLeaves } from '../http/client-leaves';
 import { presentPage } from '../http/paging';
 import { ApiProblems } from '../http/problem.dto';
 import { ConnectionList, presentConnection } from './connections.dto';
-import { ConnectionFilters, SessionFilters } from './filters.dto';
+import { asksWhoItWas, ConnectionFilters, SessionFilters } from './filters.dto';
 import { ReadSearchOptions, SearchOptions } from './search-options';
 import { SearchTurns } from './search-turns';
 import { presentSession, SessionList } from './sessions.dto';
@@ -20,6 +22,8 @@ export class SearchController {
   constructor(
     private readonly queries: QueryBus,
     private readonly turns: SearchTurns,
+    private readonly database: DataSource,
+    private readonly settings: SiteSettingsStore,
   ) {}
 
   @Get('connections')
@@ -32,6 +36,7 @@ export class SearchController {
     @Caller() { userId }: Principal,
     @ClientLeaves() signal: AbortSignal,
   ): Promise<ConnectionList> {
+    if (asksWhoItWas(filter)) await this.checkReference(filter.reference);
     const search = new SearchConnections(filter, cursor ?? null, limit, { signal, seconds });
     return presentPage(
       await this.turns.take(userId, signal, () => this.queries.execute(search)),
@@ -49,6 +54,7 @@ export class SearchController {
     @Caller() { userId }: Principal,
     @ClientLeaves() signal: AbortSignal,
   ): Promise<SessionList> {
+    if (asksWhoItWas(filter)) await this.checkReference(filter.reference);
     const search = new SearchSessions(filter, cursor ?? null, limit, { signal, seconds });
     return presentPage(
       await this.turns.take(userId, signal, () => this.queries.execute(search)),
@@ -62,5 +68,9 @@ export class SearchController {
   @ApiOkResponse({ type: SearchOptions })
   options(): Promise<SearchOptions> {
     return this.queries.execute(new ReadSearchOptions());
+  }
+
+  private async checkReference(reference: string | undefined): Promise<void> {
+    await checkReference(this.database.manager, (await this.settings.recent()).cases, reference);
   }
 }

@@ -4,6 +4,7 @@ import { MatButtonModule } from '@angular/material/button';
 import { api, body } from '../../api/client';
 import { load } from '../../api/load';
 import { PagedList } from '../../api/paged-list';
+import { Problem } from '../../api/problem';
 import { filled, UrlQuery } from '../../api/url-query';
 import { Empty } from '../../kit/empty';
 import type { ExportRequest } from '../../kit/export-dialog';
@@ -73,9 +74,12 @@ export default class SearchPage {
   protected readonly showsAll = linkedSignal(() =>
     this.kind().filters.some(({ name, first }) => !first && this.query.value()[name]),
   );
-  protected readonly filters = computed(() =>
-    this.kind().filters.filter(({ first }) => first || this.showsAll()),
-  );
+  /** With any that the API asks for, as it may for the case reference. */
+  protected readonly filters = computed((): Kind['filters'] => {
+    const failure = this.results.page.failure();
+    const refused = failure instanceof Problem ? failure.field : undefined;
+    return this.kind().filters.filter(({ name, first }) => first || this.showsAll() || name === refused);
+  });
 
   /** Filters that a link brought and the form has no field for. They must not narrow the result unseen. */
   protected readonly unlisted = computed(() => {

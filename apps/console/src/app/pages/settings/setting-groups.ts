@@ -66,7 +66,7 @@ export const SETTING_GROUPS: SettingGroup[] = [
       {
         path: 'cases.requireReference',
         label: 'Require a case reference',
-        hint: 'For look-ups, files of requests, leads and exports.',
+        hint: 'For look-ups, files of requests, leads, evidence reports, exports and searches by public address.',
         input: 'switch',
       },
       {
