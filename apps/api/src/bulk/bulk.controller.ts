@@ -18,7 +18,7 @@ import {
   ApiOperation,
   ApiTags,
 } from '@nestjs/swagger';
-import { type BulkLookup, BulkLookups } from '#libs/database';
+import { type BulkLookup, BulkLookups, Cases } from '#libs/database';
 import { FORMATS } from '#libs/table-files';
 import { Caller, type Principal, Requires } from '../access/rules';
 import { AuditedChange, AuditedRead, type AuditOptions } from '../audit/audited';
@@ -62,6 +62,7 @@ export class BulkController {
     private readonly commands: CommandBus,
     private readonly bulks: BulkLookups,
     private readonly results: BulkResults,
+    private readonly cases: Cases,
   ) {}
 
   @Post()
@@ -144,12 +145,19 @@ export class BulkController {
   @Delete(':id')
   @HttpCode(204)
   @Requires('lookups.run')
-  @AuditedChange('lookup.bulk-delete')
-  @ApiOperation({ summary: "Delete the requester's rows. The answers that were given stay on record" })
+  @AuditedChange<BulkJob>('lookup.bulk-delete', { reference: (job) => job.reference })
+  @ApiOperation({
+    summary: "Delete the requester's rows, unless a case keeps them. The answers stay on record",
+  })
   @ApiNoContentResponse()
-  async remove(@Caller() caller: Principal, @Param() { id }: Uuid): Promise<void> {
-    await this.own(caller, id);
+  async remove(@Caller() caller: Principal, @Param() { id }: Uuid): Promise<BulkJob> {
+    const job = presentBulk(await this.own(caller, id));
+    if (await this.cases.withReference(job.reference ?? ''))
+      throw new ConflictException(
+        `This file is part of case ${job.reference}, and is kept as long as that is.`,
+      );
     await this.bulks.remove(id);
+    return job;
   }
 
   private async own({ userId }: Principal, id: string): Promise<BulkLookup> {

@@ -20,7 +20,7 @@ import {
   ApiTags,
 } from '@nestjs/swagger';
 import type { Response } from 'express';
-import { afterCommit, Exports } from '#libs/database';
+import { afterCommit, Cases, type ExportRecord, Exports } from '#libs/database';
 import { FORMATS } from '#libs/table-files';
 import { requireHeld } from '../access/principal';
 import { Caller, type Principal, Requires, RequiresAny } from '../access/rules';
@@ -55,6 +55,7 @@ export class ExportsController {
     private readonly queries: QueryBus,
     private readonly records: Exports,
     private readonly store: ExportStore,
+    private readonly cases: Cases,
   ) {}
 
   @Post()
@@ -146,12 +147,17 @@ export class ExportsController {
   @Delete(':id')
   @HttpCode(204)
   @OwnerOrManager()
-  @AuditedChange('exports.delete')
-  @ApiOperation({ summary: 'Delete an export and its file. The audit trail keeps its entries' })
+  @AuditedChange<ExportRecord>('exports.delete', {
+    count: () => null,
+    reference: (record) => record.reference,
+  })
+  @ApiOperation({ summary: "Delete an export and its file. A case keeps the file's line and hash" })
   @ApiNoContentResponse()
-  async remove(@Caller() caller: Principal, @Param() { id }: Uuid): Promise<void> {
+  async remove(@Caller() caller: Principal, @Param() { id }: Uuid): Promise<ExportRecord> {
     const record = await this.queries.execute(new FindExport(caller, id));
-    await this.records.remove(id);
+    const isOnRecord = record.state === 'done' && (await this.cases.withReference(record.reference ?? ''));
+    await (isOnRecord ? this.records.expire(id) : this.records.remove(id));
     await afterCommit(() => this.store.remove(record));
+    return record;
   }
 }

@@ -122,6 +122,14 @@ export class Exports {
     );
   }
 
+  /** Its line stays. */
+  expire(id: string): Promise<ExportRecord | null> {
+    return this.change(
+      (p) =>
+        `UPDATE exports SET expires_at = least(expires_at, ${p.time(Date.now())}) WHERE ${withId(p, id)}`,
+    );
+  }
+
   remove(id: string): Promise<ExportRecord | null> {
     return this.change((p) => `DELETE FROM exports WHERE ${withId(p, id)}`);
   }

@@ -106,7 +106,7 @@ export default class ExportsPage {
   private async remove({ id, fileName }: ExportJob): Promise<void> {
     const question = {
       heading: 'Delete this export?',
-      consequence: `${fileName} can then no longer be downloaded. The audit trail keeps its entry.`,
+      consequence: `${fileName} can then no longer be downloaded. The audit trail keeps its entry, and a case its line.`,
       action: 'Delete',
     };
     if (
