@@ -3,8 +3,10 @@ import { ForwardMigration } from './forward-migration';
 export class Cases1798156800020 extends ForwardMigration {
   protected readonly sql = `
     -- A case gathers whatever carries its reference, from before it was opened too. So nothing points at a case.
+    -- A reference that is pasted from a letter brings its word processor's spaces, dashes and invisible marks.
     CREATE FUNCTION case_key(reference text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
-      RETURN lower(btrim(reference));
+      RETURN lower(btrim(translate(reference,
+        U&'\\00A0\\202F\\2010\\2011\\2012\\2013\\2014\\2212\\00AD\\200B\\200E\\200F\\202A\\202C\\2060\\FEFF', '  ------')));
     CREATE INDEX lookups_by_case ON lookups (case_key(reference), asked_at, id) WHERE reference IS NOT NULL;
     ALTER TABLE bulk_lookups ADD reference text;
 
@@ -64,9 +66,12 @@ export class Cases1798156800020 extends ForwardMigration {
       issued_by text NOT NULL,
       key_fingerprint text NOT NULL,
       sha256 text NOT NULL,
-      file bytea NOT NULL
+      file bytea NOT NULL,
+      -- Of the customer details that it gave, so that a later correction shows.
+      customer_digest text
     );
     CREATE INDEX evidence_reports_by_lookup ON evidence_reports (lookup_id);
     CREATE INDEX evidence_reports_by_case ON evidence_reports (case_id, issued_at, id);
+    ALTER TABLE answer_changes ADD report_id uuid UNIQUE REFERENCES evidence_reports ON DELETE CASCADE;
   `;
 }

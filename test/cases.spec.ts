@@ -156,6 +156,31 @@ describe('a report', () => {
     expect(JSON.stringify([several, withheld])).not.toMatch(/amber|basil|100\.64\.|Customer 17/);
   });
 
+  test('gives no more of the destination than the request names', async () => {
+    const { chain } = await reportOf(await site.lookup(5000, 20, { destinationPort: 443 }));
+    expect([chain[0].translation.destinationPort, chain[0].translation.destinationIp]).toEqual([
+      443,
+      undefined,
+    ]);
+  });
+
+  test('flags its case when its customer details are corrected, and never gives two customers', async () => {
+    const details = { username: 'basil', name: 'Customer 18' };
+    const { id } = await api('/customers', { ...details, since: at(-1000) });
+    const answer = await site.lookup(5001, 20, { reference: 'MOVED', toleranceSeconds: 5 });
+    const issue = (discloses) => api('/evidence/reports', { lookupId: answer.id, format: 'json', discloses });
+    const [, { caseId, fileName }] = [await issue('nobody'), await issue('customer')];
+    await call('PATCH', `/customers/${id}`, { until: at(22) });
+    await api('/customers', { ...details, name: 'Customer 19', since: at(22) });
+    await flagged({ id: caseId });
+    expect(await reportOf(answer)).toMatchObject({ customer: [], customerCaution: 'changed-hands' });
+    expect(await site.list(`/cases/${caseId}/changes`)).toMatchObject([
+      { differences: [`The customer details in ${fileName} are no longer those on record.`] },
+    ]);
+    const reports = await site.list(`/cases/${caseId}/reports`);
+    expect(reports.map(({ outdated }) => outdated)).toEqual([false, true, false]);
+  });
+
   test("needs the right to customers' details, and to another user's answers", async () => {
     const { token } = await userWith(site.instance, ['lookups.run', 'evidence.issue']);
     const { body: own } = await call('POST', '/lookups', { ip: PUBLIC, port: 5000, time: at(20) }, token);
@@ -186,7 +211,7 @@ describe('a report', () => {
 });
 
 test('a case gathers what carries its reference, from before it was opened too', async () => {
-  const reference = ' g-1';
+  const reference = ' g\u20111\u00a0';
   const first = await site.lookup(5000, 20, { reference });
   const { id } = await open('G-1');
   expect(await call('POST', '/cases', { reference })).toMatchObject({
@@ -209,6 +234,17 @@ test('a case gathers what carries its reference, from before it was opened too',
     expect(await site.list(`/cases/${id}/${what}`)).toMatchObject([{ id: made.id }]);
   expect((await api(`/answers/${first.id}`)).answer).toEqual(first);
   await api(`/holds/${hold.id}/release`, {});
+
+  await until('the export', async () => (await api(`/exports/${exported.id}`)).status === 'done');
+  const deleted = [
+    await call('DELETE', `/exports/${exported.id}`),
+    await call('DELETE', `/lookups/bulk/${bulk.id}`),
+  ];
+  expect(deleted.map(({ status }) => status)).toEqual([204, 409]);
+  expect(await site.list(`/cases/${id}/exports`)).toMatchObject([
+    { expired: true, sha256: expect.any(String) },
+  ]);
+  expect(await site.list('/audit', { action: 'exports.delete' })).toMatchObject([{ reference }]);
 });
 
 test('late accounting flags the case, the answer stays as given, and a review clears the flag', async () => {
@@ -261,6 +297,9 @@ test('an assignment and a clock correction flag a case too, even a closed one', 
 
 test('the settings can require a reference, or an open case, of every way to ask', async () => {
   const question = { ip: PUBLIC, port: 5000, time: at(20) };
+  const unfiled = await site.lookup(5000, 20);
+  const search = (kind, filter) =>
+    call('GET', `/${kind}?${new URLSearchParams({ ...EXPORT.filter, ...filter })}`);
   const outcomes = async (more) =>
     [
       await call('POST', '/lookups', { ...question, ...more }),
@@ -268,12 +307,21 @@ test('the settings can require a reference, or an open case, of every way to ask
       await call('GET', `/lookups/timeline?${new URLSearchParams({ ...question, ...more })}`),
       await upload(`IP,Port,Time\n${PUBLIC},5000,${at(20)}`, more),
       await call('POST', '/exports', { ...EXPORT, ...more }),
+      await search('connections', { publicIp: PUBLIC, ...more }),
+      await search('sessions', { privateIp: '2001:db8::7', ...more }),
+      await call('POST', '/report-schedules', {
+        name: 'Usage',
+        every: 'month',
+        filter: { summary: 'bandwidth', username: 'amber', ...more },
+      }),
     ].map(({ status, body }) => (status < 300 ? 'ok' : body.field));
-  const [refused, taken] = [Array(5).fill('reference'), Array(5).fill('ok')];
+  const [refused, taken] = [Array(8).fill('reference'), Array(8).fill('ok')];
 
   await keeper.settings({ cases: { requireReference: true } });
   expect([await outcomes({}), await outcomes({ reference: 'NEW' })]).toEqual([refused, taken]);
   expect((await call('POST', '/lookups', { ...question, reference: ' ' })).status).toBe(400);
+  expect((await call('POST', '/evidence/reports', { lookupId: unfiled.id })).body.field).toBe('reference');
+  expect((await search('sessions', { privateIp: '100.64.0.0/24' })).status).toBe(200);
   expect(await site.run('lookup', PUBLIC, '5000', at(20))).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('reference is required'),

@@ -1,3 +1,4 @@
+export * from './customer-part';
 export * from './keys';
 export * from './neighbours';
 export * from './report';

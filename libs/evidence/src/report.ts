@@ -9,7 +9,6 @@ import type {
 } from '#libs/answers';
 import type { Case } from '#libs/database';
 import {
-  type Customer,
   CUSTOMER_FIELDS,
   type CustomerDetails,
   type Doubt,
@@ -17,6 +16,7 @@ import {
   isoOrNull,
   type Verdict,
 } from '#libs/domain';
+import type { CustomerPart } from './customer-part';
 import type { Neighbours } from './neighbours';
 
 /** `stated` is an operator's entry. `inferred` was worked out from other records, or from a line's arrival. */
@@ -83,8 +83,9 @@ export interface Report {
   neighbours: Neighbours | null;
   warnings: Answer['warnings'];
   gaps: Answer['coverage']['gaps'];
-  /** Null if they are not given; empty if none are held. */
+  /** Null if they are not given; empty if none are held, or if the account changed hands. */
   customer: (CustomerDetails & { since: string; until: string | null; enteredAt: string })[] | null;
+  customerCaution: CustomerPart['caution'];
   /** What the same question gives at issue. */
   recheck: { outcome: 'unchanged' | 'changed' | 'not-checked'; verdict: Verdict | null };
 }
@@ -99,7 +100,7 @@ export interface ReportSources {
   recheck: Report['recheck'];
   neighbours: Neighbours | null;
   /** Null for a reader who may not have them. */
-  customers: Customer[] | null;
+  customers: CustomerPart | null;
 }
 
 const pick = <From, Name extends keyof From>(from: From, names: readonly Name[]): Pick<From, Name> =>
@@ -126,8 +127,8 @@ function sessionSpan(session: SessionEvidence): Span {
 }
 
 function linkOf({ translation, session, doubts }: Evidence, answer: Answer, withIdentity: boolean): Link {
-  // Where the subscriber went is no part of the answer, unless the request is about that.
-  const askedWhere = (answer.understood.destinationIp ?? answer.understood.destinationPort) !== null;
+  // Where the subscriber went is no part of the answer, beyond what the request itself names.
+  const askedWhere = DESTINATION.filter((name) => answer.understood[name] !== null);
   const loose = doubts.includes('within-tolerance') ? 'within-tolerance' : 'unproven';
   return {
     match: doubts.length === 0 ? 'exact' : loose,
@@ -135,7 +136,7 @@ function linkOf({ translation, session, doubts }: Evidence, answer: Answer, with
     translation: translation && {
       ...pick(translation, PUBLIC_SIDE),
       ...(withIdentity && { ...pick(translation, PRIVATE_SIDE), rule: translation.rule }),
-      ...(withIdentity && askedWhere && pick(translation, DESTINATION)),
+      ...(withIdentity && pick(translation, askedWhere)),
       ...translationSpan(translation),
     },
     session: withIdentity && session ? { ...pick(session, SESSION), ...sessionSpan(session) } : null,
@@ -177,12 +178,13 @@ export function reportOf(sources: ReportSources): Report {
     warnings: answer.warnings,
     gaps: answer.coverage.gaps,
     customer:
-      customers?.map((customer) => ({
+      customers?.periods.map((customer) => ({
         ...pick(customer, CUSTOMER_FIELDS),
         since: iso(customer.since),
         until: isoOrNull(customer.until),
         enteredAt: iso(customer.updatedAt),
       })) ?? null,
+    customerCaution: customers?.caution ?? null,
     recheck,
   };
 }

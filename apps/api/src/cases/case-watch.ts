@@ -4,6 +4,7 @@ import { AnswerChecker, readKept } from '#libs/answers';
 import { CheckRounds, KeptAnswers, type Round, SiteSettingsStore } from '#libs/database';
 import { messageOf, SECOND } from '#libs/domain';
 import { warnOccasionally } from '#libs/telemetry';
+import { ReportedCustomers } from '../evidence/reported-customers';
 
 /** In milliseconds. A turn checks one answer at the least. */
 const TURN = 200;
@@ -26,6 +27,7 @@ export class CaseWatch implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly rounds: CheckRounds,
     private readonly answers: KeptAnswers,
     private readonly checker: AnswerChecker,
+    private readonly customers: ReportedCustomers,
     private readonly settings: SiteSettingsStore,
   ) {}
 
@@ -62,7 +64,7 @@ export class CaseWatch implements OnApplicationBootstrap, OnModuleDestroy {
     let { through, unchecked } = round;
     for (;;) {
       const rows = await this.answers.ofCase(round.reference, 'ASC', through, ANSWERS_AT_ONCE);
-      if (rows.length === 0) return this.rounds.finish({ ...round, unchecked }, secondsBetweenRounds);
+      if (rows.length === 0) break;
       for (const row of rows) {
         if (through !== round.through && (performance.now() > deadline || this.stopping.signal.aborted))
           return this.rounds.pause({ ...round, through, unchecked });
@@ -70,5 +72,7 @@ export class CaseWatch implements OnApplicationBootstrap, OnModuleDestroy {
         through = row.id;
       }
     }
+    await this.customers.check(round.caseId);
+    await this.rounds.finish({ ...round, unchecked }, secondsBetweenRounds);
   }
 }

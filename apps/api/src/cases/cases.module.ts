@@ -4,6 +4,7 @@ import { AnswersModule } from '#libs/answers';
 import { DatabaseModule } from '#libs/database';
 import { EvidenceController } from '../evidence/evidence.controller';
 import { IssueReportHandler } from '../evidence/issue-report';
+import { ReportedCustomers } from '../evidence/reported-customers';
 import { CaseContentsController } from './case-contents.controller';
 import { CaseWatch } from './case-watch';
 import { CasesController } from './cases.controller';
@@ -11,6 +12,6 @@ import { CasesController } from './cases.controller';
 @Module({
   imports: [AnswersModule, CqrsModule, DatabaseModule],
   controllers: [CasesController, CaseContentsController, EvidenceController],
-  providers: [CaseWatch, IssueReportHandler],
+  providers: [CaseWatch, IssueReportHandler, ReportedCustomers],
 })
 export class CasesModule {}

@@ -10,7 +10,7 @@ import { AuditedRead } from '../audit/audited';
 import { presentShortList, ShortListPaging } from '../http/paging';
 import { found, Uuid } from '../http/path-id';
 import { ApiProblems } from '../http/problem.dto';
-import { presentReport, ReportItem, ReportOrder, SigningKeyList } from './evidence.dto';
+import { fileNameOf, presentReport, ReportItem, ReportOrder, SigningKeyList } from './evidence.dto';
 import { IssueReport, mayRead } from './issue-report';
 
 class ReportDownload extends StreamableFile {
@@ -20,7 +20,7 @@ class ReportDownload extends StreamableFile {
   ) {
     super(file, {
       type: REPORT_FORMATS[report.format],
-      disposition: `attachment; filename="${presentReport(report).fileName}"`,
+      disposition: `attachment; filename="${fileNameOf(report)}"`,
     });
   }
 }

@@ -37,6 +37,7 @@ const report = z.object({
   keyFingerprint: z.string(),
   issuedAt: instant,
   issuedBy: z.string(),
+  outdated: z.boolean().describe("Its case has since been flagged for its answer or its customer's details."),
 });
 
 export class ReportItem extends dto(report) {}
@@ -52,8 +53,11 @@ export class SigningKeyList extends dto(
   ),
 ) {}
 
+export const fileNameOf = ({ issuedAt, id, format }: IssuedReport): string =>
+  `evidence-${issuedAt.toISOString().slice(0, 10)}-${id.slice(0, 8)}.${format}`;
+
 export const presentReport = (issued: IssuedReport): ReportItem => ({
   ...issued,
-  fileName: `evidence-${issued.issuedAt.toISOString().slice(0, 10)}-${issued.id.slice(0, 8)}.${issued.format}`,
+  fileName: fileNameOf(issued),
   issuedAt: issued.issuedAt.toISOString(),
 });

@@ -18,15 +18,15 @@ import {
   type Case,
   Cases,
   changing,
-  Customers,
+  checkReference,
   type IssuedReport,
   IssuedReports,
   KeptAnswers,
   SigningKeys,
   SiteSettingsStore,
 } from '#libs/database';
-import { around, type Customer, SECOND } from '#libs/domain';
 import {
+  digestOf,
   fingerprintOf,
   NEAR_SECONDS,
   type Neighbours,
@@ -40,6 +40,7 @@ import { type Principal, requireHeld } from '../access/principal';
 import { found } from '../http/path-id';
 import { Refusal } from '../http/refusal';
 import type { ReportOrder } from './evidence.dto';
+import { ReportedCustomers } from './reported-customers';
 
 const MOST_AT_ONCE = 8;
 
@@ -82,7 +83,7 @@ export class IssueReportHandler implements ICommandHandler<IssueReport> {
     private readonly answers: KeptAnswers,
     private readonly cases: Cases,
     private readonly checker: AnswerChecker,
-    private readonly customers: Customers,
+    private readonly customers: ReportedCustomers,
     private readonly keys: SigningKeys,
     private readonly reports: IssuedReports,
     private readonly settings: SiteSettingsStore,
@@ -106,10 +107,13 @@ export class IssueReportHandler implements ICommandHandler<IssueReport> {
     if (discloses === 'customer') requireHeld(caller, ['customers.read'], 'Customer details need');
     const row = await this.answers.withId(order.lookupId);
     const kept = readKept(found(row && mayRead(caller, row.askedBy) && row, 'answer'));
+    const { organisation, cases } = await this.settings.current();
+    await checkReference(this.database.manager, cases, kept.reference);
     const [{ sealedPrivateKey }] = await this.keys.all(() => newSigningKey(this.vault));
     const key = createPrivateKey(this.vault.open(sealedPrivateKey));
     const filedIn = await this.caseOf(kept, caller);
     const today = await this.checker.check(kept, filedIn?.id ?? null);
+    const customers = discloses === 'customer' ? await this.customers.of(kept.answer) : null;
 
     const [id, issuedAt, keyFingerprint] = [randomUUID(), new Date(), fingerprintOf(createPublicKey(key))];
     const report = reportOf({
@@ -117,7 +121,7 @@ export class IssueReportHandler implements ICommandHandler<IssueReport> {
       issued: {
         at: issuedAt.toISOString(),
         by: caller.username,
-        organisation: (await this.settings.current()).organisation,
+        organisation,
         product: `HummingBird ${version}`,
         keyFingerprint,
       },
@@ -127,7 +131,7 @@ export class IssueReportHandler implements ICommandHandler<IssueReport> {
       toleranceSeconds: marginSeconds(kept.answer),
       recheck: recheckOf(kept, today),
       neighbours: today && (await this.neighboursOf(kept.answer)),
-      customers: discloses === 'customer' ? await this.customersOf(kept.answer) : null,
+      customers,
     });
     const file = await reportFile(report, format, key);
     const issued: IssuedReport = {
@@ -142,8 +146,9 @@ export class IssueReportHandler implements ICommandHandler<IssueReport> {
       keyFingerprint,
       sha256: createHash('sha256').update(file).digest('hex'),
       bytes: file.length,
+      outdated: false,
     };
-    await this.reports.add(issued, file);
+    await this.reports.add(issued, file, customers && report.customer?.length ? digestOf(customers) : null);
     return issued;
   }
 
@@ -169,10 +174,5 @@ export class IssueReportHandler implements ICommandHandler<IssueReport> {
     const neighbours = neighboursIn(timeline, answer);
     // Part of a timeline can show that there was another holder, but not that there was none.
     return timeline.truncated && neighbours.others === 0 ? null : neighbours;
-  }
-
-  private async customersOf({ candidates: [first], time, toleranceSeconds }: Answer): Promise<Customer[]> {
-    const window = around(Date.parse(time), toleranceSeconds * SECOND);
-    return first?.username ? this.customers.during(first.username, window) : [];
   }
 }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { AnswerChanges, AuditTrail, changing, reading } from '#libs/database';
+import { AnswerChanges, AuditTrail, changing, type FoundChange, reading } from '#libs/database';
 import { messageOf } from '#libs/domain';
 import { warnOccasionally } from '#libs/telemetry';
 import type { Answer } from '../lookup/answer';
@@ -33,22 +33,24 @@ export class AnswerChecker {
     const answer = await this.askAgain(kept);
     if (!answer || caseId === null) return answer;
     const found = differences(kept.latest ?? kept.answer, answer);
-    if (found.length > 0) {
-      await changing(this.database, async () => {
-        const change = { caseId, lookupId: kept.id, ordinal: kept.changes + 1, differences: found, answer };
-        if (!(await this.changes.add(change))) return;
-        await this.trail.append(
-          { username: 'case watch' },
-          {
-            action: 'cases.flag',
-            target: kept.id,
-            reference: kept.reference,
-            parameters: { given: kept.answer.verdict, now: answer.verdict },
-          },
-        );
-      });
-    }
+    if (found.length > 0) await this.flag(kept, { caseId, differences: found, answer });
     return answer;
+  }
+
+  /** Does nothing if a change was recorded since `kept` was read: the next round compares with that one. */
+  flag(kept: KeptAnswer, change: FoundChange & { answer: Answer }): Promise<void> {
+    return changing(this.database, async () => {
+      if (!(await this.changes.add({ ...change, lookupId: kept.id, ordinal: kept.changes + 1 }))) return;
+      await this.trail.append(
+        { username: 'case watch' },
+        {
+          action: 'cases.flag',
+          target: kept.id,
+          reference: kept.reference,
+          parameters: { given: kept.answer.verdict, now: change.answer.verdict, report: change.reportId },
+        },
+      );
+    });
   }
 
   private async askAgain(kept: KeptAnswer): Promise<Answer | null> {

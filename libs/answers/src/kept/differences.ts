@@ -1,6 +1,9 @@
 import type { Answer, AnswerCandidate } from '../lookup/answer';
+import type { Warning } from '../lookup/warnings';
 
 const MOST_NAMED = 5;
+/** While one of these holds, no address is called foreign. */
+const UNSEARCHED: Warning['code'][] = ['backlog', 'set-aside', 'clock-offset'];
 
 /** Tells holders apart as a verdict does: an IMSI or a phone number separates those who share a user name. */
 function holderOf({ username, privateIp, evidence }: AnswerCandidate): string {
@@ -33,7 +36,10 @@ export function differences(before: Answer, now: Answer): string[] {
   if (before.candidates[0]?.certain && !now.candidates[0]?.certain)
     return ['It was certain, and no longer is.', ...now.warnings.map(({ message }) => message)];
   const [was, is] = [before.coverage.explanation?.reason, now.coverage.explanation?.reason];
-  return was === 'logging-whole' && is === 'logging-gap'
-    ? ['Logging was said to be whole, and a gap has since been found.']
+  if (was === 'logging-whole' && is === 'logging-gap')
+    return ['Logging was said to be whole, and a gap has since been found.'];
+  const isOurs = is && is !== was && is !== 'not-all-searched';
+  return was === 'not-our-address' && isOurs && !now.warnings.some(({ code }) => UNSEARCHED.includes(code))
+    ? ['The address was said not to be ours, and is now known to be in use here.']
     : [];
 }

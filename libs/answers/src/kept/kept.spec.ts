@@ -11,6 +11,7 @@ const answer = (verdict, candidates = [], reason = undefined) => ({
   coverage: { explanation: reason ? { reason } : null },
 });
 const named = (...args) => answer('identified', [holder(...args)]);
+const foreign = answer('none', [], 'not-our-address');
 
 test.each([
   ['nothing', named('amber'), named('amber'), 0],
@@ -26,6 +27,8 @@ test.each([
   ['another SIM under one name', named('apn', true, { imsi: '1' }), named('apn', true, { imsi: '2' }), 2],
   ['a rival', named('amber'), answer('ambiguous', [holder('amber', false), holder('basil', false)]), 2],
   ['a gap found later', answer('none', [], 'logging-whole'), answer('none', [], 'logging-gap'), 1],
+  ['an address that is ours after all', foreign, answer('none', [], 'logging-gap'), 1],
+  ['a backlog', foreign, { ...answer('none', [], 'logging-gap'), warnings: [{ code: 'backlog' }] }, 0],
 ])('%s', (_, before, now, count) => {
   expect(differences(before, now)).toHaveLength(count);
 });

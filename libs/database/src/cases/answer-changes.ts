@@ -15,23 +15,25 @@ export interface AnswerChange {
   reviewNote: string | null;
 }
 
+export interface FoundChange {
+  caseId: number;
+  differences: string[];
+  answer: object;
+  /** Where it is this report's customer details that have changed. */
+  reportId?: string;
+}
+
 @Injectable()
 export class AnswerChanges {
   constructor(private readonly database: DataSource) {}
 
   /** `ordinal` counts an answer's changes, so two who find the same one record it once. False for the second. */
-  async add(change: {
-    caseId: number;
-    lookupId: string;
-    ordinal: number;
-    differences: string[];
-    answer: object;
-  }): Promise<boolean> {
-    const { caseId, lookupId, ordinal, differences, answer } = change;
+  async add(change: FoundChange & { lookupId: string; ordinal: number }): Promise<boolean> {
+    const { caseId, lookupId, ordinal, differences, answer, reportId = null } = change;
     const added = await managerOf(this.database).query<unknown[]>(
-      `INSERT INTO answer_changes (case_id, lookup_id, ordinal, differences, answer) VALUES ($1, $2, $3, $4, $5)
-       ON CONFLICT DO NOTHING RETURNING id`,
-      [caseId, lookupId, ordinal, JSON.stringify(differences), JSON.stringify(answer)],
+      `INSERT INTO answer_changes (case_id, lookup_id, ordinal, differences, answer, report_id)
+       VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT DO NOTHING RETURNING id`,
+      [caseId, lookupId, ordinal, JSON.stringify(differences), JSON.stringify(answer), reportId],
     );
     return added.length > 0;
   }

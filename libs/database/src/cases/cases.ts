@@ -60,9 +60,13 @@ const selectCases = (manager: EntityManager, where: (p: Parameters) => string): 
 export const carries = (p: Parameters, reference: string): string =>
   `reference IS NOT NULL AND case_key(reference) = case_key(${p.add(reference, 'text')})`;
 
-/** Those that are flagged, open or closed, and those that are open past their due time. The oldest first. */
+/** Those that are flagged, open or closed, and those that are open past their due time. The flagged first, then the oldest. */
 export const casesNeedingAttention = (manager: EntityManager, limit = 1000): Promise<Case[]> =>
-  selectCases(manager, (p) => `${STATES.flagged} OR ${OVERDUE} ORDER BY id LIMIT ${p.add(limit, 'integer')}`);
+  selectCases(
+    manager,
+    (p) =>
+      `${STATES.flagged} OR ${OVERDUE} ORDER BY ${STATES.flagged} DESC, id LIMIT ${p.add(limit, 'integer')}`,
+  );
 
 @Injectable()
 export class Cases {

@@ -2,6 +2,7 @@ import { CUSTOMER_FIELDS, CUSTOMER_LABELS } from '#libs/domain';
 import type { Link, Report } from '../report';
 import { type Fact, Pages } from './pages';
 import {
+  CUSTOMER_CAUTIONS,
   endpoint,
   findingInWords,
   inGroups,
@@ -82,13 +83,14 @@ function writeRequest(pages: Pages, { received, understood, toleranceSeconds }: 
 }
 
 function translationFacts(translation: NonNullable<Link['translation']>): Fact[] {
-  const { kind, rule, publicIp, publicPort, publicPortEnd, privateIp, destinationIp, protocol } = translation;
+  const { kind, rule, publicIp, publicPort, publicPortEnd, privateIp, protocol } = translation;
   const ports = `${endpoint(publicIp, publicPort)}${kind === 'block' ? ` to ${publicPortEnd}` : ''}`;
   return [
     [kind === 'block' ? 'Public port block' : 'Public address and port', ports, 'code'],
     ['Protocol', protocol === null ? 'Any' : protocolName(protocol)],
     ['Private address', privateIp && endpoint(privateIp, translation.privatePort), 'code'],
-    ['Destination', destinationIp && endpoint(destinationIp, translation.destinationPort), 'code'],
+    ['Destination address', translation.destinationIp, 'code'],
+    ['Destination port', translation.destinationPort, 'code'],
     ['NAT device', !rule && translation.device],
     ['Connection id', translation.connectionId, 'code'],
     [
@@ -147,16 +149,13 @@ function writeChain(pages: Pages, { chain, matchingRecords, finding }: Report): 
   }
 }
 
-function writeCustomer(pages: Pages, { customer, finding }: Report): void {
+function writeCustomer(pages: Pages, { customer, customerCaution, finding }: Report): void {
   if (finding.subscriber === null) return;
   pages.section('Customer at that time');
   if (!customer) pages.paragraph('Customer details are not part of this report.');
+  else if (customerCaution) pages.paragraph(CUSTOMER_CAUTIONS[customerCaution]);
   else if (customer.length === 0)
     pages.paragraph('No customer details are held for this account at that time.');
-  else if (customer.length > 1)
-    pages.paragraph(
-      'Caution: the details changed within the time searched. Each set is given with its dates.',
-    );
   for (const { since, until, enteredAt, ...details } of customer ?? []) {
     const from = Date.parse(since) > 0 ? `from ${utc(since)}` : 'with no stated start';
     pages.paragraph(`Details ${from}${until ? `, until ${utc(until)}` : ''}`, 'strong');

@@ -80,6 +80,15 @@ export const VERDICTS_IN_SHORT: Record<Verdict, string> = {
   none: 'no mapping',
 };
 
+export const CUSTOMER_CAUTIONS: Record<NonNullable<Report['customerCaution']>, string> = {
+  'changed-hands':
+    'Caution: the account passed to another customer within the time searched, so neither is named. A more exact time or a smaller tolerance would settle it.',
+  'details-changed':
+    'Caution: the details changed within the time searched. Each set is given with its dates.',
+  'part-of-time':
+    'Caution: these details cover only part of the time searched. Somebody else may have held the account for the rest.',
+};
+
 export function neighboursInWords({ neighbours, finding, request }: Report): string {
   if (request.understood.port === null) return 'Does not apply: the request gives no port.';
   if (finding.verdict === 'ambiguous') return 'Several are possible at the time itself.';
