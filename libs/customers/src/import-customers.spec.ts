@@ -53,6 +53,12 @@ test('a billing export is read as people save it', async () => {
   expect(notes).toContain('These columns were not read: Plan.');
 });
 
+test('a user name of digits that was saved as a decimal still matches', async () => {
+  const { take, all } = store();
+  await take([HEADER, '100234.0,A,2024-01-01,']);
+  expect(all()).toMatchObject([{ username: '100234' }]);
+});
+
 test('an address is never given a kind, or a town, that the file does not give it', async () => {
   const { take, all } = store();
   const { notes } = await take([

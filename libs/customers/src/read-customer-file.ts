@@ -81,8 +81,8 @@ function cellOf(values: Record<Column, string>, column: Column): string {
   if (!NUMBERS.includes(column)) return text;
   if (/^\d(?:[.,]\d+)?E\+\d+$/i.test(text))
     throw new InvalidInput(column, 'has lost digits in a spreadsheet: save the column as text');
-  // The mark that keeps a spreadsheet from dropping a leading zero.
-  return text.replace(/^'(?=[\d+])/, '');
+  // The mark that keeps a spreadsheet from dropping a leading zero, and the fraction that a script gives a number.
+  return text.replace(/^'(?=[\d+])/, '').replace(/^(\d+)\.0$/, '$1');
 }
 
 function nameIn(values: Record<Column, string>): string {
