@@ -11,7 +11,7 @@ import { formatEndpoint, plural } from '../../kit/formats';
 import { Icon } from '../../kit/icon';
 import { State } from '../../kit/state';
 import { FormError, Submission } from '../../kit/submission';
-import { zoneNames } from '../../time/display-zone';
+import { DisplayZone, zoneNames } from '../../time/display-zone';
 
 type Column = Schemas['BulkPreview']['columns'][number];
 
@@ -55,6 +55,9 @@ function asForm({ file, fields }: Upload): { body: Record<string, never>; bodySe
       height: auto;
       padding-block: 8px;
       vertical-align: bottom;
+    }
+    .row > select {
+      width: auto;
     }
     thead select {
       display: block;
@@ -108,6 +111,14 @@ export class RequestUpload {
     (upload, request) => body(api.POST('/api/v1/lookups/bulk/preview', { ...request, ...asForm(upload) })),
     { keep: (before, now) => before.file === now.file },
   );
+
+  private readonly ownZone = inject(DisplayZone).name;
+  /** A time with no zone is as often local as UTC, and a lone button would pass for advice. */
+  protected readonly choices = computed(() => {
+    const [given, timeZone] = [this.preview.value()?.choices ?? [], this.ownZone()];
+    const lacksZone = given.length === 1 && given[0]?.change['timeZone'] === 'UTC';
+    return lacksZone && timeZone !== 'UTC' ? [{ label: timeZone, change: { timeZone } }, ...given] : given;
+  });
 
   /** A file that cannot be read yet is shown as it stands. */
   protected readonly table = computed(() => {

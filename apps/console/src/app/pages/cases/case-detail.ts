@@ -89,7 +89,11 @@ import { CaseRecords } from './case-records';
               [unreviewed]="shown.unreviewedChanges"
               (reviewed)="loaded.reload()"
             />
-            <hb-case-records [id]="id()" [reference]="shown.reference" />
+            <hb-case-records
+              [id]="id()"
+              [reference]="shown.reference"
+              [unreviewed]="shown.unreviewedChanges"
+            />
           }
         </div>
       }

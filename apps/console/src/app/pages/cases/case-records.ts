@@ -22,14 +22,16 @@ import { DISCLOSURES, downloadReport } from './report-dialog';
 export class CaseRecords {
   readonly id = input.required<string>();
   readonly reference = input.required<string>();
+  /** The reports are read again when the flag moves, as one may have become outdated. */
+  readonly unreviewed = input.required<number>();
   protected readonly session = inject(Session);
   protected readonly disclosures = DISCLOSURES;
   protected readonly download = downloadReport;
   protected readonly titleOf = titleOf;
 
   protected readonly reports = new PagedList(
-    this.id,
-    (id, query, request) =>
+    () => ({ id: this.id(), unreviewed: this.unreviewed() }),
+    ({ id }, query, request) =>
       body(api.GET('/api/v1/cases/{id}/reports', { ...request, params: { path: { id }, query } })),
     { size: 10 },
   );

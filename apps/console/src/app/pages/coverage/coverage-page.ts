@@ -9,7 +9,7 @@ import { Icon } from '../../kit/icon';
 import { PageHeader } from '../../kit/page-header';
 import { State } from '../../kit/state';
 import { DisplayZone } from '../../time/display-zone';
-import { DeviceCalendar } from './device-calendar';
+import { DeviceCalendar, STATES } from './device-calendar';
 
 @Component({
   selector: 'hb-coverage-page',
@@ -27,6 +27,17 @@ import { DeviceCalendar } from './device-calendar';
         <hb-icon name="chevron-right" />
       </button>
     </hb-page-header>
+    <p class="row legend">
+      @for (state of states; track state.words) {
+        <span class="badge" [class]="state.tone">
+          @if (state.icon; as icon) {
+            <hb-icon [name]="icon" [size]="12" />
+          }
+          {{ state.words }}
+        </span>
+      }
+      <span class="muted small">Choose a day to see its gaps.</span>
+    </p>
     <hb-state [of]="devices">
       <div class="calendars">
         @for (device of devices.value()?.items; track device.id) {
@@ -50,6 +61,9 @@ import { DeviceCalendar } from './device-calendar';
       gap: 16px;
       align-items: start;
     }
+    .legend {
+      margin-bottom: 12px;
+    }
     hb-empty {
       grid-column: 1 / -1;
     }
@@ -62,6 +76,7 @@ import { DeviceCalendar } from './device-calendar';
 export default class CoveragePage {
   private readonly query = new UrlQuery();
   protected readonly zone = inject(DisplayZone);
+  protected readonly states = Object.values(STATES);
   protected readonly devices = load((request) =>
     body(api.GET('/api/v1/devices', { ...request, params: { query: { limit: '1000' } } })),
   );

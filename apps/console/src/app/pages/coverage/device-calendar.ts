@@ -10,11 +10,11 @@ import { Time } from '../../time/time';
 
 type Day = Schemas['CoverageCalendar']['channels'][number]['days'][number];
 
-const STATES: Record<Day['state'], { words: string; icon: IconName | null }> = {
-  whole: { words: 'No gap', icon: 'check' },
-  gaps: { words: 'Gaps', icon: 'alert' },
-  silent: { words: 'Nothing heard', icon: 'ban' },
-  'no-data': { words: 'Not collected', icon: null },
+export const STATES: Record<Day['state'], { words: string; icon: IconName | null; tone: string }> = {
+  whole: { words: 'No gap', icon: 'check', tone: 'good' },
+  gaps: { words: 'Gaps', icon: 'alert', tone: 'warn' },
+  silent: { words: 'Nothing heard', icon: 'ban', tone: 'bad' },
+  'no-data': { words: 'Not collected', icon: null, tone: '' },
 };
 const GAPS: Record<Day['gaps'][number]['kind'], string> = {
   silent: 'Silent',

@@ -35,6 +35,9 @@ type Sighting = FormGroup<Record<'ip' | 'time' | 'destinationIp', FormControl<st
     .sighting button {
       margin-top: 22px;
     }
+    .badge + .badge {
+      margin-left: 4px;
+    }
     .lead {
       border: 2px dashed var(--warn);
     }
