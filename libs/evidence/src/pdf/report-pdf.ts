@@ -8,7 +8,7 @@ import {
   inGroups,
   markedTime,
   neighboursInWords,
-  protocolName,
+  protocolInWords,
   utc,
   VERDICTS_IN_SHORT,
 } from './wording';
@@ -73,7 +73,7 @@ function writeRequest(pages: Pages, { received, understood, toleranceSeconds }: 
   pages.facts([
     ['Public address', ip, 'code'],
     port === null ? ['Source port', 'Not given'] : ['Source port', port, 'code'],
-    ['Protocol', protocol === null ? 'Any' : protocolName(protocol)],
+    ['Protocol', protocolInWords(protocol)],
     ['Destination address', destinationIp, 'code'],
     ['Destination port', destinationPort, 'code'],
     ['Local time', localTime !== utcTime && localTime],
@@ -87,7 +87,7 @@ function translationFacts(translation: NonNullable<Link['translation']>): Fact[]
   const ports = `${endpoint(publicIp, publicPort)}${kind === 'block' ? ` to ${publicPortEnd}` : ''}`;
   return [
     [kind === 'block' ? 'Public port block' : 'Public address and port', ports, 'code'],
-    ['Protocol', protocol === null ? 'Any' : protocolName(protocol)],
+    ['Protocol', protocolInWords(protocol)],
     ['Private address', privateIp && endpoint(privateIp, translation.privatePort), 'code'],
     ['Destination address', translation.destinationIp, 'code'],
     ['Destination port', translation.destinationPort, 'code'],

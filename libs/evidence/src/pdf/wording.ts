@@ -1,5 +1,5 @@
 import { hostAndPort } from '#libs/config';
-import { PROTOCOLS, type Verdict } from '#libs/domain';
+import { protocolName, type Verdict } from '#libs/domain';
 import type { MarkedTime, Report } from '../report';
 
 export const utc = (time: string): string => time.replace('T', ' ').replace(/(?:\.000)?Z$/, ' UTC');
@@ -18,10 +18,8 @@ export const markedTime = ({ at, basis }: MarkedTime): string =>
 export const endpoint = (ip: string, port: number | null = null): string =>
   port === null ? ip : hostAndPort(ip, port);
 
-export const protocolName = (protocol: number): string =>
-  Object.entries(PROTOCOLS)
-    .find(([, number]) => number === protocol)?.[0]
-    .toUpperCase() ?? String(protocol);
+export const protocolInWords = (protocol: number | null): string =>
+  protocol === null ? 'Any' : (protocolName(protocol) ?? String(protocol));
 
 export const inGroups = (digits: string): string => digits.replace(/.{8}(?!$)/g, '$& ');
 
