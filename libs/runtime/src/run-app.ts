@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { DynamicModule, INestApplicationContext, Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { type AppName, appSettings, exitWith, requireSecretKey, type Settings } from '#libs/config';
@@ -13,6 +14,12 @@ export type Start = (root: DynamicModule, settings: Settings) => Promise<INestAp
 
 /** What is unfinished after this is still in Redis, or was never acknowledged to its sender. */
 const STOP_PATIENCE = 10 * SECOND;
+
+/**
+ * V8 would take a batch's records for long-lived and make them in the old generation, and then let that grow to four
+ * times what is alive in it. Under a flood that is over 400 MB.
+ */
+const LEAN_HEAP = ['--no-allocation-site-pretenuring', '--heap-growing-percent=50'];
 
 const startWorker: Start = (root) => NestFactory.createApplicationContext(root, NEST_OPTIONS);
 
@@ -50,5 +57,6 @@ async function run(name: AppName, module: Type, start: Start): Promise<void> {
 
 /** Runs an app as this process: flags, logging, start, and an orderly stop. */
 export function runApp(name: AppName, module: Type, start: Start = startWorker): void {
+  for (const flag of LEAN_HEAP) setFlagsFromString(flag);
   run(name, module, start).catch(exitWith);
 }
