@@ -151,13 +151,17 @@ ${connections.toLocaleString('en')} connections of ${SUBSCRIBERS.toLocaleString(
       await loader.smallDays(from, to);
       await finish(instance, '/maintenance/runs');
       await lookUpAll(instance, loader.sample.slice(0, 20));
-      const { lookupMilliseconds: times, wrongAnswers } = await lookUpAll(instance, loader.sample);
+      const {
+        lookupMilliseconds: times,
+        wrongAnswers,
+        unanswered,
+      } = await lookUpAll(instance, loader.sample);
       const [median = NaN, p95 = NaN] = [0.5, 0.95].map((share) => times[Math.floor(times.length * share)]);
       console.log(
-        `  Look-up, ${String(to).padStart(4)} days archived  ${median.toFixed(1)} ms median, ${p95.toFixed(1)} ms p95, ${wrongAnswers} wrong of ${times.length}`,
+        `  Look-up, ${String(to).padStart(4)} days archived  ${median.toFixed(1)} ms median, ${p95.toFixed(1)} ms p95, ${wrongAnswers + unanswered} not right of ${times.length}`,
       );
       medians.push(median);
-      wrong += wrongAnswers;
+      wrong += wrongAnswers + unanswered;
     }
     const [few = NaN, many = NaN] = medians;
     const met =

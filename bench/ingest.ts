@@ -16,9 +16,9 @@ const TARGET = { rate: 40_000, ratio: 3, megabytes: 300 };
 export async function lookUpAll(
   instance: RunningInstance,
   sample: TrueConnection[],
-): Promise<{ lookupMilliseconds: number[]; wrongAnswers: number }> {
+): Promise<{ lookupMilliseconds: number[]; wrongAnswers: number; unanswered: number }> {
   const times: number[] = [];
-  let wrongAnswers = 0;
+  let [wrongAnswers, unanswered] = [0, 0];
   for (const { publicIp: ip, publicPort: port, protocol, started, username } of sample) {
     const began = performance.now();
     const answer = await instance.api<Answer>('/lookups', {
@@ -28,9 +28,10 @@ export async function lookUpAll(
       time: iso(started * SECOND),
     });
     times.push(performance.now() - began);
-    if (answer.verdict !== 'identified' || answer.candidates[0]?.username !== username) wrongAnswers++;
+    if (answer.verdict !== 'identified') unanswered++;
+    else if (answer.candidates[0]?.username !== username) wrongAnswers++;
   }
-  return { lookupMilliseconds: times.sort((a, b) => a - b), wrongAnswers };
+  return { lookupMilliseconds: times.sort((a, b) => a - b), wrongAnswers, unanswered };
 }
 
 /** The clock goes from the first byte to an empty backlog. */
@@ -70,14 +71,17 @@ async function ingest(
   );
   const missing = traffic.connections - Number(table?.rows);
   const { dropped } = (await instance.settled(0)).syslog;
-  const { lookupMilliseconds, wrongAnswers } = await lookUpAll(instance, traffic.sample);
+  const { lookupMilliseconds, wrongAnswers, unanswered } = await lookUpAll(instance, traffic.sample);
   const peaks = appPeaks(instance.processes());
   console.log(`  Socket to committed row     ${grouped(measured.eventsPerSecond)} events/s
   CPU an event, microseconds  ${cpuText(measured.cpuPerEvent)}
   Peak memory, MB             ${peaks.map((peak) => peak.join(' ')).join(', ')}
   Look-up over HTTP, at rest  ${spread(lookupMilliseconds)}`);
   judge(`none lost: ${missing} connections and ${dropped} datagrams are`, missing === 0 && dropped === 0);
-  judge(`no answer wrong: ${wrongAnswers} are`, wrongAnswers === 0);
+  judge(
+    `every look-up right: ${wrongAnswers} name another subscriber, and ${unanswered} identify nobody`,
+    wrongAnswers + unanswered === 0,
+  );
   judge(
     `each app under ${TARGET.megabytes} MB`,
     peaks.every(([, megabytes]) => megabytes < TARGET.megabytes),
