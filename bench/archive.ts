@@ -6,6 +6,7 @@ import { type RunningInstance, until } from '#libs/harness';
 import { type Accounting, history, Isp, type TrueConnection, Wire } from '#libs/simulator';
 import { watchCpu } from './cpu';
 import { lookUpAll } from './ingest';
+import { percentile } from './lookups';
 import { residentMemory } from './memory';
 import { SUBSCRIBERS } from './traffic';
 
@@ -156,7 +157,7 @@ ${connections.toLocaleString('en')} connections of ${SUBSCRIBERS.toLocaleString(
         wrongAnswers,
         unanswered,
       } = await lookUpAll(instance, loader.sample);
-      const [median = NaN, p95 = NaN] = [0.5, 0.95].map((share) => times[Math.floor(times.length * share)]);
+      const [median, p95] = [percentile(times, 0.5), percentile(times, 0.95)];
       console.log(
         `  Look-up, ${String(to).padStart(4)} days archived  ${median.toFixed(1)} ms median, ${p95.toFixed(1)} ms p95, ${wrongAnswers + unanswered} not right of ${times.length}`,
       );

@@ -31,7 +31,7 @@ export async function lookUpAll(
     if (answer.verdict !== 'identified') unanswered++;
     else if (answer.candidates[0]?.username !== username) wrongAnswers++;
   }
-  return { lookupMilliseconds: times.sort((a, b) => a - b), wrongAnswers, unanswered };
+  return { lookupMilliseconds: times, wrongAnswers, unanswered };
 }
 
 /** The clock goes from the first byte to an empty backlog. */

@@ -44,10 +44,10 @@ bench
   .command('import')
   .description('memory and speed of an import')
   .option('--connections <count>', 'each is two lines', '3000000')
-  .option('--open <count>', 'how many are open at any moment', '20000')
-  .action(async (options: { connections: string; open: string }) => {
+  .option('--open <count>', 'how many are open at any moment (default: 20000, or all if they are fewer)')
+  .action(async (options: { connections: string; open?: string }) => {
     const connections = readWholeNumber('--connections', options.connections, 1000, 100_000_000);
-    const open = Math.min(readWholeNumber('--open', options.open, 0, 100_000_000), connections);
+    const open = readWholeNumber('--open', options.open ?? Math.min(20_000, connections), 0, connections);
     if (!(await withInstance((instance) => measureImport(instance, connections, open)))) process.exitCode = 1;
   });
 bench
