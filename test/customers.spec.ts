@@ -18,7 +18,8 @@ const site = Site.forSuite();
 
 const call = (method, route, body?, token?): Promise<any> =>
   site.instance.call(method, route, { body, token });
-const DETAILS = /Customer (?:Old|New|Typed)|Example Road|Sample Street|7946/;
+// Each holds a space, which a hash or an id beside them never does.
+const DETAILS = /Customer (?:Old|New|Typed)|Example Road|Sample Street|7946 000/;
 const RANGE = { from: at(-100), to: at(1000) };
 const CUSTOMERS = [
   'Login;Customer name;Installation address;Billing address;Phone;From;To',
