@@ -208,7 +208,7 @@ test('the command line finds a host behind a relay in any case, and is audited',
 });
 
 test('a format is detected unless it is fixed', async () => {
-  const [{ name: format }] = await site.list('/devices/formats');
+  const [{ name: format }] = await site.list('/formats');
   const { id } = await register({ sources: ['127.0.1.20'], format });
   expect(await device(id)).toMatchObject({ format, detectedFormat: format });
   expect(await patch(`/devices/${id}`, { format: null })).toMatchObject({ format: null });

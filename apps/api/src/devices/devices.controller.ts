@@ -8,8 +8,7 @@ import {
   ApiOperation,
   ApiTags,
 } from '@nestjs/swagger';
-import { ActivityLog, Devices, CustomFormats } from '#libs/database';
-import { CustomReader, NAT_FORMATS } from '#libs/nat-formats';
+import { ActivityLog, Devices } from '#libs/database';
 import { Requires, RequiresAny } from '../access/rules';
 import { AuditedChange, AuditedRead } from '../audit/audited';
 import { IdPaging, presentPage, presentShortList, ShortListPaging } from '../http/paging';
@@ -19,7 +18,7 @@ import { samplePage } from '../status/sample-page';
 import { SampleList, SamplePaging } from '../status/status.dto';
 import { DeleteDevice, SaveDevice } from './change-devices';
 import { DeviceUpdate, NewDevice } from './device-input.dto';
-import { Device, DevicePage, DeviceSetup, FormatList, RealmList, UnknownSenderPage } from './devices.dto';
+import { Device, DevicePage, DeviceSetup, RealmList, UnknownSenderPage } from './devices.dto';
 import { ListUnknownSenders, presentSender } from './list-unknown-senders';
 import { DeviceViews } from './read-devices';
 import { ReadSetup } from './read-setup';
@@ -31,7 +30,6 @@ const SOURCE_TAKEN = { description: 'A source belongs to another registered devi
 @Controller('api/v1/devices')
 export class DevicesController {
   constructor(
-    private readonly customFormats: CustomFormats,
     private readonly commands: CommandBus,
     private readonly queries: QueryBus,
     private readonly views: DeviceViews,
@@ -61,19 +59,6 @@ export class DevicesController {
   @ApiOkResponse({ type: UnknownSenderPage })
   async unknownSenders(@Query() paging: ShortListPaging): Promise<UnknownSenderPage> {
     return presentShortList(await this.queries.execute(new ListUnknownSenders()), paging, presentSender);
-  }
-
-  @Get('formats')
-  @Requires('devices.read')
-  @ApiOperation({ summary: 'The log formats that a device can be fixed to' })
-  @ApiOkResponse({ type: FormatList })
-  async formats(@Query() paging: ShortListPaging): Promise<FormatList> {
-    const custom = (await this.customFormats.all()).map((format) => new CustomReader(format));
-    return presentShortList([...NAT_FORMATS, ...custom], paging, ({ name, logsCloses, sharesPorts }) => ({
-      name,
-      logsCloses,
-      sharesPorts,
-    }));
   }
 
   @Get('realms')

@@ -50,16 +50,6 @@ const unknownSender = z.object({ channel, address: z.string(), lastSeen: instant
 
 export class UnknownSenderPage extends dto(listOf(unknownSender)) {}
 
-export class FormatList extends dto(
-  listOf(
-    z.object({
-      name: z.string().meta({ example: 'cisco-asa' }),
-      logsCloses: z.boolean(),
-      sharesPorts: z.boolean(),
-    }),
-  ),
-) {}
-
 export class RealmList extends dto(listOf(z.object({ name: z.string().meta({ example: 'default' }) }))) {}
 
 export class DeviceSetup extends dto(

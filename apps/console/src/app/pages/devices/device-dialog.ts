@@ -52,7 +52,7 @@ export class DeviceDialog {
   private readonly build = inject(NonNullableFormBuilder);
   protected readonly zones = zoneNames(this.device?.timeZone ?? '');
   private readonly known = load((request) =>
-    allPages((query) => api.GET('/api/v1/devices/formats', { ...request, params: { query } })),
+    allPages((query) => api.GET('/api/v1/formats', { ...request, params: { query } })),
   );
   protected readonly formats = computed(() => [
     ...new Set([this.device?.format ?? [], (this.known.value() ?? []).map(({ name }) => name)].flat()),
