@@ -23,6 +23,8 @@ test('a file is previewed, corrected, looked up and downloaded', async () => {
     .field('CSV or Excel file')
     .setInputFiles({ name: 'request.csv', mimeType: 'text/csv', buffer: Buffer.from(lines.join('\n')) });
   await tab.sees('2 of 2 rows checked cannot be read');
+  const marked = tab.page.getByRole('navigation', { name: 'Pages' }).locator('[aria-current=page]');
+  expect(await marked.allInnerTexts()).toEqual(['Who was it?']);
   await tab.button('UTC').click();
   await tab.sees('1 of 2 rows checked cannot be read');
   await tab.fill({ 'Meaning of Socket': 'Source port', 'Case reference': 'A-114' });

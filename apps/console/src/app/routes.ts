@@ -21,12 +21,6 @@ export const routes: Routes = [
         canActivate: [holding(...needs)],
         loadComponent: page,
       })),
-      {
-        path: 'subscriber',
-        title: 'Subscriber',
-        canActivate: [holding('search.run')],
-        loadComponent: () => import('./pages/subscriber/subscriber-page'),
-      },
       { path: 'profile', title: 'Profile', loadComponent: () => import('./pages/profile/profile-page') },
       { path: '**', title: 'Not found', loadComponent: () => import('./shell/not-found') },
     ],

@@ -8,8 +8,8 @@ export interface MenuEntry {
   icon: IconName;
   /** Any one of them opens the page. */
   needs: Permission[];
-  /** Another page links to it, and the menu does not. */
-  unlisted?: true;
+  /** The page that links to it, whose menu item stands for both. */
+  under?: string;
   /** Its inputs are set from the URL's query. */
   page: () => Promise<{ default: Type<unknown> }>;
 }
@@ -34,7 +34,7 @@ export const MENU: { heading?: string; entries: MenuEntry[] }[] = [
       },
       {
         path: 'bulk',
-        unlisted: true,
+        under: 'lookup',
         title: 'Bulk look-up',
         icon: 'spreadsheet',
         needs: ['lookups.run'],
@@ -42,7 +42,7 @@ export const MENU: { heading?: string; entries: MenuEntry[] }[] = [
       },
       {
         path: 'lead',
-        unlisted: true,
+        under: 'lookup',
         title: 'No source port',
         icon: 'split',
         needs: ['lookups.run'],
@@ -63,6 +63,14 @@ export const MENU: { heading?: string; entries: MenuEntry[] }[] = [
         page: () => import('../pages/search/search-page'),
       },
       {
+        path: 'subscriber',
+        under: 'search',
+        title: 'Subscriber',
+        icon: 'user',
+        needs: ['search.run'],
+        page: () => import('../pages/subscriber/subscriber-page'),
+      },
+      {
         path: 'customers',
         title: 'Customers',
         icon: 'user',
@@ -78,7 +86,7 @@ export const MENU: { heading?: string; entries: MenuEntry[] }[] = [
       },
       {
         path: 'reports',
-        unlisted: true,
+        under: 'exports',
         title: 'Scheduled reports',
         icon: 'calendar',
         needs: ['exports.run'],

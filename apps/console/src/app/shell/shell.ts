@@ -1,17 +1,17 @@
 import { Component, computed, inject } from '@angular/core';
 import { MatMenuModule } from '@angular/material/menu';
-import { RouterLink, RouterLinkActive, RouterOutlet } from '@angular/router';
+import { PRIMARY_OUTLET, Router, RouterLink, RouterOutlet } from '@angular/router';
 import { Feedback } from '../kit/feedback';
 import { Icon } from '../kit/icon';
 import { Session } from '../session/session';
 import { BROWSER_ZONE, DisplayZone } from '../time/display-zone';
 import { AlertBadge } from './alert-badge';
-import { MENU } from './menu';
+import { MENU, PAGES } from './menu';
 import { Theme } from './theme';
 
 @Component({
   selector: 'hb-shell',
-  imports: [AlertBadge, Icon, MatMenuModule, RouterLink, RouterLinkActive, RouterOutlet],
+  imports: [AlertBadge, Icon, MatMenuModule, RouterLink, RouterOutlet],
   templateUrl: './shell.html',
   styleUrl: './shell.css',
 })
@@ -20,6 +20,7 @@ export default class Shell {
   protected readonly theme = inject(Theme);
   protected readonly zone = inject(DisplayZone);
   private readonly feedback = inject(Feedback);
+  private readonly router = inject(Router);
 
   protected readonly themes = [
     { value: 'light', label: 'Light', icon: 'sun' },
@@ -31,10 +32,17 @@ export default class Shell {
     MENU.map(({ heading, entries }) => ({
       heading,
       entries: entries.filter(
-        ({ needs, unlisted }) => !unlisted && !this.session.me()?.mustEnrolTotp && this.session.can(...needs),
+        ({ needs, under }) => !under && !this.session.me()?.mustEnrolTotp && this.session.can(...needs),
       ),
     })).filter(({ entries }) => entries.length > 0),
   );
+
+  /** The path of the menu item that the open page belongs to. */
+  protected readonly current = computed(() => {
+    const url = this.router.lastSuccessfulNavigation()?.finalUrl;
+    const open = url?.root.children[PRIMARY_OUTLET]?.segments[0]?.path;
+    return PAGES.find(({ path }) => path === open)?.under ?? open;
+  });
 
   protected readonly zones = computed(() =>
     [
