@@ -7,6 +7,8 @@ import { emptyServers } from './servers';
 import { at, PUBLIC } from './wire';
 
 const HOST = '127.0.0.1';
+/** It reaches past the present, for records that are timed by their arrival. */
+const ALL_ALONG = { from: at(-86_400), to: at(4 * 86_400) };
 
 /** Collects a process's output until it ends. */
 export async function finished(child) {
@@ -119,11 +121,11 @@ export class Site {
   }
 
   connections(filter = {}) {
-    return this.list('/connections', { from: at(-86_400), to: at(3 * 86_400), ...filter });
+    return this.list('/connections', { ...ALL_ALONG, ...filter });
   }
 
   sessions(filter = {}) {
-    return this.list('/sessions', { from: at(-86_400), to: at(3 * 86_400), ...filter });
+    return this.list('/sessions', { ...ALL_ALONG, ...filter });
   }
 
   status() {

@@ -3,8 +3,11 @@ import { asaLine } from '#libs/simulator';
 import { request, tlv } from '../../libs/radius/src/packet.fixtures';
 
 export const PUBLIC = '203.0.113.9';
-/** Tests count in seconds from two days ago. */
-export const T0 = Math.floor(Date.now() / 1000) - 2 * 86_400;
+const DAY = 86_400;
+/** 06:07:13 UTC: hours from any midnight that a test reads times by, and on no edge of a minute or a quarter. */
+const TIME_OF_DAY = 6 * 3600 + 7 * 60 + 13;
+/** Tests count in seconds from two to three days ago, at one time of day, so each run meets the same edges. */
+export const T0 = (Math.floor((Date.now() / 1000 - TIME_OF_DAY) / DAY) - 2) * DAY + TIME_OF_DAY;
 export const at = (seconds) => iso((T0 + seconds) * 1000);
 
 let nextId = 1000;
