@@ -10,10 +10,11 @@ async function patch(route, body) {
   expect(await site.instance.call('PATCH', route, { body })).toMatchObject({ status: 200 });
 }
 
+/** A status reads the backlog before the halves, so only a later one shows that what was purged is stored. */
 const purged = () =>
   until('the purge', async () => {
-    const { connections, backlog } = await site.status();
-    return connections.open + connections.closesWaiting + backlog === 0;
+    const { connections } = await site.status();
+    return connections.open + connections.closesWaiting === 0 && site.settled();
   });
 
 const codes = async (port, seconds) => (await site.lookup(port, seconds)).warnings.map(({ code }) => code);
