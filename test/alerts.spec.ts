@@ -237,6 +237,8 @@ describe('each rule tells its trouble from a near miss', () => {
     await logged('even', [traffic(110, held, DAY + lately), traffic(100, held, lately, spread)]);
     await logged('cgn1', [
       traffic(800, '100.64.1.1', MINUTE, { lasting: 40 * MINUTE, publicIp: '203.0.113.50' }),
+      // Two usual quarters, so that the median holds when the burst's first seconds slip into the past.
+      traffic(100, '100.64.1.2', 4 * HOUR),
       traffic(100, '100.64.1.2', 3 * HOUR),
       traffic(800, '100.64.1.2', MINUTE, { ...spread, publicIp: '203.0.113.51' }),
       traffic(60, '100.64.8.1', lately, { lasting: MINUTE }),
