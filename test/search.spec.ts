@@ -191,6 +191,9 @@ async function compare(route, rows, filters, { shown, listedBy }) {
 }
 
 beforeAll(async () => {
+  // This rule reads the destinations every minute, and would count among the searches that hang.
+  const off = { body: { enabled: false } };
+  expect((await site.instance.call('PATCH', '/alerts/rules/watched-destination', off)).status).toBe(200);
   for (const destination of DESTINATIONS.toReversed()) await site.instance.api('/destinations', destination);
   const stop = ({ username, privateIp, started, ended, sessionId, macAddress }) =>
     login(Buffer.from(username), privateIp, started, { id: sessionId }).stop(ended, tlv(31, macAddress));
