@@ -55,6 +55,8 @@ describe('POST /accounting', () => {
     expect(
       await site.instance.sql(`SELECT FROM accounting_records WHERE session_id = 'id-amber'`),
     ).toHaveLength(2);
+    // The agent answers before it reports its count.
+    await until('the count', async () => (await site.status()).radius.received >= 5);
     expect((await site.status()).radius).toMatchObject({ received: 5, queued: 5, applied: 5 });
   });
 
