@@ -1,5 +1,6 @@
 // FreeRADIUS's radclient and util-linux's logger, which share no code with HummingBird.
 import { spawn, spawnSync } from 'node:child_process';
+import { until } from '#libs/harness';
 import { SECRET } from '../libs/radius/src/packet.fixtures';
 import { finished, Site } from './support/site';
 import { asa, at, PUBLIC, T0 } from './support/wire';
@@ -92,7 +93,8 @@ using('radclient')('radclient', () => {
     expect(await radclient(session('forged', 'Start', 0), { secret: 'wrong', seconds: '1' })).toMatchObject({
       answered: false,
     });
-    expect((await site.status()).radius.reasons['rejected.wrong-secret']).toBe(1);
+    const refused = async () => (await site.status()).radius.reasons['rejected.wrong-secret'];
+    expect(await until('the count', refused)).toBe(1);
     expect(await site.sessions({ username: 'forged' })).toEqual([]);
   });
 });
