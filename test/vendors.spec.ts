@@ -282,6 +282,8 @@ describe('a custom format', () => {
       await site.syslog([line('asked 192.0.2.53/53', port++, 100)], '127.0.4.2');
       return (await site.status()).syslog.filtered > before;
     });
+    // The correlator's formats are up to a second old.
+    await sleep(1100);
     await site.syslog([line('asked 192.0.2.53/443', 53, 100)], '127.0.4.2');
     expect(await site.who(53, 100)).not.toBe('none');
   });
