@@ -236,25 +236,26 @@ it('expires archived years, with accounting that came for one while another was 
 });
 
 it('expires roll-ups without changing later figures', async () => {
-  const later = () => summary('bandwidth', daysAgo(30), KEPT + DAY);
+  const cutoff = daysAgo(30);
+  const later = () => summary('bandwidth', cutoff, KEPT + DAY);
   const before = await later();
   expect(before.points[0].downloadBytes).toBeGreaterThan(0);
   await keeper.settings({ retention: { rollupsDays: 30 } });
   await keeper.maintain();
   await keeper.maintain();
+  // If midnight has passed meanwhile, one more day may have expired.
+  const passed = (daysAgo(30) - cutoff) / DAY;
   // A point is rounded from the running total, which now starts elsewhere.
-  expect((await later()).points).toMatchObject(
-    before.points.map(({ downloadBytes }) => ({ downloadBytes: expect.closeTo(downloadBytes, -1) })),
+  expect((await later()).points.slice(passed)).toMatchObject(
+    before.points
+      .slice(passed)
+      .map(({ downloadBytes }) => ({ downloadBytes: expect.closeTo(downloadBytes, -1) })),
   );
   expect(
-    (await summary('bandwidth', UNHELD, daysAgo(30))).points.filter(
-      ({ downloadBytes }) => downloadBytes !== 0,
-    ),
+    (await summary('bandwidth', UNHELD, cutoff)).points.filter(({ downloadBytes }) => downloadBytes !== 0),
   ).toEqual([]);
   expect(
-    (await summary('connection-rate', UNHELD, daysAgo(30))).points.filter(
-      ({ connections }) => connections !== 0,
-    ),
+    (await summary('connection-rate', UNHELD, cutoff)).points.filter(({ connections }) => connections !== 0),
   ).toEqual([]);
 });
 
