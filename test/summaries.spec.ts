@@ -1,3 +1,4 @@
+import { DateTime } from 'luxon';
 import { compactRollups, openDatabase } from '#libs/database';
 import { groupBy, iso } from '#libs/domain';
 import { until } from '#libs/harness';
@@ -90,13 +91,17 @@ describe.each([
   beforeAll(async () => void (await prepare()), 120_000);
 
   test.each([
-    ['minute', 60, 'UTC'],
-    ['hour', HOUR, 'Asia/Kathmandu'],
-    ['day', DAY, 'America/St_Johns'],
-  ])('bandwidth and connections by the %s', async (step, length, timeZone) => {
+    ['minute', 'UTC'],
+    ['hour', 'Asia/Kathmandu'],
+    ['day', 'America/St_Johns'],
+  ])('bandwidth and connections by the %s', async (step, timeZone) => {
     const range = [START, END, { step, timeZone }];
     const { points, totals } = await summary('bandwidth', ...range);
-    const bounds = ({ time }) => [unix(time), unix(time) + length];
+    // A day on which the clocks change has 23 or 25 hours.
+    const bounds = ({ time }) => {
+      const start = DateTime.fromISO(time, { zone: timeZone });
+      return [start.toSeconds(), start.plus({ [step]: 1 }).toSeconds()];
+    };
     expect(points.map((point) => [point.uploadBytes, point.downloadBytes])).toEqual(
       points.map((point) =>
         ['uploadRate', 'downloadRate'].map((rate) => used(sessions, rate, ...bounds(point))),
