@@ -3,8 +3,15 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { until } from '#libs/harness';
 import { finished, Site } from './support/site';
+import { daysAgo } from './support/storage';
+import { at } from './support/wire';
 
 const CONNECTIONS = 100_000;
+/**
+ * The traffic follows the time of day, so that is fixed. The silence after it is a gap from the next minute on,
+ * which must lie beyond a look-up's tolerance.
+ */
+const UNTIL = at(daysAgo(1) + 4 * 3600 + 30);
 const site = Site.forSuite();
 const extra = [];
 let connections, sessions;
@@ -34,7 +41,7 @@ beforeAll(async () => {
   );
 
   const file = path.join(instance.home, 'truth.jsonl');
-  const flags = `--seed 7 --subscribers 300 --hours 8 --connections ${CONNECTIONS} --shuffle 100000 --repeats 0.05 --late-radius`;
+  const flags = `--seed 7 --subscribers 300 --hours 8 --until ${UNTIL} --connections ${CONNECTIONS} --shuffle 100000 --repeats 0.05 --late-radius`;
   const simulation = finished(instance.spawn(['simulate', ...flags.split(' '), '--truth', file]));
   for (const [app, hasBegun] of [
     ['correlator', (status) => status.syslog.applied > 20_000],
