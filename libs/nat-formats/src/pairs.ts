@@ -20,29 +20,29 @@ export type Pairs<Key extends string> = Record<Key, string | undefined>;
 /**
  * Reads the wanted keys from `key=value` pairs in any order, parted by spaces or commas. Keys match whole,
  * the first of a name counts, and nothing inside quotes is a key, so no free text can pose as a field.
+ * A wanted key has at least two characters.
  */
 export function pairReader<Key extends string>(...keys: Key[]): (line: string, from: number) => Pairs<Key> {
   const blank = Object.fromEntries(keys.map((key) => [key, undefined])) as Pairs<Key>;
-  // Most keys of a line are unwanted, and their length and first letter say so without making a string.
-  const slotOf = (length: number, first: number): number => (length & 31) * 128 + (first & 127);
-  const slots = Array.from({ length: 32 * 128 }, (): Key[] | undefined => undefined);
-  for (const key of keys) (slots[slotOf(key.length, key.charCodeAt(0))] ??= []).push(key);
+  // Most keys of a line are unwanted, and their last two letters say so without reading the rest.
+  const slotOf = (text: string, end: number): number =>
+    (text.charCodeAt(end - 2) & 31) * 32 + (text.charCodeAt(end - 1) & 31);
+  const slots = Array.from({ length: 32 * 32 }, (): Key[] => []);
+  for (const key of keys) slots[slotOf(key, key.length)]?.push(key);
 
   return (line, from) => {
     const found = { ...blank };
     for (let at = from, equals; (equals = line.indexOf('=', at)) >= 0;) {
-      let start = equals;
-      while (start > at && !separates(line.charCodeAt(start - 1))) start--;
       const quoted = line.charCodeAt(equals + 1) === QUOTE;
       let end = equals + 1;
       if (quoted) end = closingQuote(line, equals + 2);
       else while (end < line.length && !separates(line.charCodeAt(end))) end++;
       if (end < 0) break;
-      const candidates = slots[slotOf(equals - start, line.charCodeAt(start))];
-      if (candidates) {
-        const name = line.slice(start, equals);
-        for (const key of candidates)
-          if (key === name) found[key] ??= line.slice(equals + (quoted ? 2 : 1), end);
+      for (const key of slots[slotOf(line, equals)] ?? []) {
+        const start = equals - key.length;
+        const isWhole = start === at || (start > at && separates(line.charCodeAt(start - 1)));
+        if (isWhole && line.slice(start, equals) === key)
+          found[key] ??= line.slice(equals + (quoted ? 2 : 1), end);
       }
       at = end + 1;
     }
