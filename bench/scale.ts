@@ -16,6 +16,8 @@ const TARGET = { lookupMs: 20, searchableMs: 2 * SECOND, slowerIngest: 0.25, slo
 const SUBSCRIBERS = 500;
 const PAUSE_MS = 50;
 
+type Parts = [fast: Traffic, forLookups: Traffic, forSearches: Traffic];
+
 interface Figures {
   eventsPerSecond: number;
   lookups: number[];
@@ -56,7 +58,7 @@ async function searchableMs(instance: RunningInstance, wire: Wire, turn: number)
 async function measure(
   instance: RunningInstance,
   rows: number,
-  [fast, steady]: [Traffic, Traffic],
+  [fast, forLookups, forSearches]: Parts,
 ): Promise<Figures> {
   const span = (rows / CONNECTIONS_A_SECOND) * SECOND;
   const history = await loadHistory(instance, rows, SUBSCRIBERS, 1000, span);
@@ -70,11 +72,10 @@ async function measure(
   const { eventsPerSecond, cpuPerEvent } = await flooding;
 
   const [wire, marker] = [await Wire.to(instance.target()), await Wire.to(instance.target())];
-  const sending = wire.send(linesOf(steady), STEADY.rate);
-  const [lookups, searchable] = await Promise.all([
-    during(sending, lookUp),
-    during(sending, (turn) => searchableMs(instance, marker, turn)),
-  ]);
+  const steadily = (traffic: Traffic): Promise<void> => wire.send(linesOf(traffic), STEADY.rate);
+  // In turn: searching again and again for a packet is a load of its own, which the look-ups would measure.
+  const lookups = await during(steadily(forLookups), lookUp);
+  const searchable = await during(steadily(forSearches), (turn) => searchableMs(instance, marker, turn));
   for (const each of [wire, marker]) each.close();
   console.log(`
 ${grouped(rows)} rows
@@ -94,9 +95,10 @@ export const scaleCommand = (): Command =>
     .option('--connections <count>', 'to send to each, flat out', '500000')
     .action(async (options: { rows: string; connections: string }) => {
       const rows = readWholeNumber('--rows', options.rows, 100_000, 200_000_000);
-      const traffic: [Traffic, Traffic] = [
+      const traffic: Parts = [
         makeTraffic(readWholeNumber('--connections', options.connections, 1000, 5_000_000)),
         makeTraffic((STEADY.rate * STEADY.seconds) / 2, 2),
+        makeTraffic((STEADY.rate * STEADY.seconds) / 2, 3),
       ];
       const large = await withInstance((instance) => measure(instance, rows, traffic));
       const small = await withInstance((instance) => measure(instance, Math.ceil(rows / 10), traffic));
